@@ -1,0 +1,47 @@
+"""A run's network, coloured by what happened on it."""
+
+from typing import Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from analysis.run_folder import Run
+
+
+def plot_network(ax: Axes, run: Run, colour_by: Literal["delay", "flow"] = "delay") -> None:
+    """Each road by its delay per vehicle, or by its flow. Unused roads are grey."""
+    hours = (run.record["end_s"] - run.record["begin_s"] - run.config["sim"]["warmup"]) / 3600
+    used = run.breakdown["edges"]
+    streets = [edge for edge in run.roads.edges.values() if edge.function == "normal"]
+    shapes = {edge.id: np.array(edge.lanes[0].points()) for edge in streets}
+    corner = np.vstack(list(shapes.values())).min(axis=0)
+    size_m = float((np.vstack(list(shapes.values())) - corner).max())
+    drawn = {}
+    for edge in streets:
+        # Pull the two directions apart, further on a large map, so that both can be seen.
+        ends = (run.roads.junctions[node].position for node in (edge.start, edge.end))
+        drawn[edge.id] = _shifted(shapes[edge.id], np.array(list(ends)), size_m / 200) - corner
+    values = {
+        name: figures["delay_s"] if colour_by == "delay" else figures["vehicles"] / hours
+        for name, figures in used.items()
+    }
+    order = sorted(values, key=values.__getitem__)
+    ax.add_collection(LineCollection(list(drawn.values()), colors="0.85", linewidths=0.6))
+    lines = LineCollection([drawn[name] for name in order], cmap="viridis_r", linewidths=1.4)
+    lines.set_array([values[name] for name in order])
+    lines.set_clim(0, max(values.values(), default=0) or 1)
+    ax.add_collection(lines)
+    ax.autoscale()
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.set(xlabel="East (m)", ylabel="North (m)")
+    label = "Delay per vehicle (s)" if colour_by == "delay" else "Flow (veh/h)"
+    ax.figure.colorbar(lines, ax=ax, label=label, shrink=0.8)
+
+
+def _shifted(shape: np.ndarray, ends: np.ndarray, by_m: float) -> np.ndarray:
+    """Move a lane further to the side of the road that it is already on."""
+    along = shape[-1] - shape[0]
+    normal = np.array([along[1], -along[0]]) / (np.linalg.norm(along) or 1.0)
+    side = np.sign(normal @ (shape[0] + shape[-1] - ends[0] - ends[1]))
+    return np.asarray(shape + side * by_m * normal)

@@ -1,0 +1,129 @@
+"""A run folder: the names of its files, and a reader."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from networks.errors import ShingoError
+from networks.roads import Roads, read_roads
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT_VERSION = 1
+
+CONFIG = "config.yaml"
+METRICS = "metrics.json"
+BREAKDOWN = "breakdown.json"
+RECORD = "run.json"
+ERROR = "error.txt"
+LOG = "sumo.log"
+NETWORK = "network.net.xml.gz"
+PROGRAMS = "programs.add.xml"
+TRIPINFO = "tripinfo.xml.gz"
+SIGNALS = "signals.xml.gz"
+ROUTES = "routes.xml.gz"
+EDGE_DATA = "edgedata.xml.gz"
+SUMMARY = "summary.xml.gz"
+STATISTICS = "statistics.xml"
+HALTS = "halts.txt"
+TRAJECTORIES = "trajectories.xml.gz"
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(path.read_text(encoding="utf-8"))
+    except OSError as error:
+        raise ShingoError(f"{path}: {error.strerror}") from None
+    except ValueError as error:
+        raise ShingoError(f"{path}: damaged ({error})") from None
+    if not isinstance(content, dict):
+        raise ShingoError(f"{path}: damaged (it is not a JSON object)")
+    return content
+
+
+def json_text(content: object, indent: int | None = 2) -> str:
+    return json.dumps(content, indent=indent, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run folder. Its files are read when first needed."""
+
+    folder: Path
+
+    @property
+    def is_complete(self) -> bool:
+        return (self.folder / METRICS).is_file()
+
+    @property
+    def is_ours(self) -> bool:
+        """Its config.yaml is the resolved config of a shingo run."""
+        try:
+            return {"seed", "network", "controller", "sim", "sensing"} <= self.config.keys()
+        except ShingoError:
+            return False
+
+    @property
+    def failure(self) -> str | None:
+        """Why the run failed, if it did."""
+        if not (self.folder / ERROR).is_file():
+            return None
+        return (self.folder / ERROR).read_text(encoding="utf-8", errors="replace").split("\n")[0]
+
+    @cached_property
+    def metrics(self) -> dict[str, Any]:
+        metrics = read_json(self.folder / METRICS)
+        if metrics.get("format_version") != FORMAT_VERSION:
+            raise ShingoError(
+                f"{self.folder / METRICS}: format version {metrics.get('format_version')} is not "
+                f"{FORMAT_VERSION}; a newer shingo may have written it"
+            )
+        return metrics
+
+    @cached_property
+    def config(self) -> dict[str, Any]:
+        import yaml
+
+        path = self.folder / CONFIG
+        try:
+            loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+            return dict(yaml.load(path.read_bytes(), loader))
+        except (OSError, yaml.YAMLError, TypeError, ValueError) as error:
+            raise ShingoError(f"{path}: cannot be read ({' '.join(str(error).split())})") from None
+
+    @cached_property
+    def record(self) -> dict[str, Any]:
+        """Versions, input hashes, the simulated period and timings."""
+        return read_json(self.folder / RECORD)
+
+    @cached_property
+    def breakdown(self) -> dict[str, Any]:
+        return read_json(self.folder / BREAKDOWN)
+
+    @cached_property
+    def roads(self) -> Roads:
+        return read_roads(self.folder / NETWORK)
+
+    def edges(self) -> "pd.DataFrame":
+        """Vehicles, distance, delay and stops on each edge that was used."""
+        return self._table("edges")
+
+    def junctions(self) -> "pd.DataFrame":
+        """Vehicles, delay and stops at each junction."""
+        return self._table("junctions")
+
+    def _table(self, name: str) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame.from_dict(self.breakdown[name], orient="index")
+
+
+def load_run(folder: str | Path) -> Run:
+    """Open a complete run."""
+    run = Run(Path(folder))
+    if not run.is_complete:
+        raise ShingoError(f"{folder}: not a complete run (it has no {METRICS})")
+    return run

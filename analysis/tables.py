@@ -1,0 +1,126 @@
+"""Tables as Markdown, booktabs LaTeX, HTML and CSV. Text stays text in each."""
+
+import html
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: "{" + character + "}" for character in "[]*"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "±": r"$\pm$",
+    "−": "$-$",
+    "–": "--",
+    "×": r"$\times$",
+    "α": r"$\alpha$",
+}
+_NUMBER = re.compile(r"[-+−<]?[\d.,]+%?( ± [\d.,]+)?|–|")
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def markdown(self) -> str:
+        rules = ["---:" if numeric else "---" for numeric in self._numeric()]
+        lines = [[markdown_text(cell) for cell in row] for row in (self.header, *self.rows)]
+        body = "\n".join(f"| {' | '.join(line)} |" for line in (lines[0], rules, *lines[1:]))
+        return f"{body}\n\n{markdown_prose(self.caption)}\n"
+
+    def latex(self) -> str:
+        lines = [" & ".join(map(latex_text, row)) + r" \\" for row in (self.header, *self.rows)]
+        columns = "".join("r" if numeric else "l" for numeric in self._numeric())
+        return "\n".join(
+            [
+                r"% Needs \usepackage{booktabs}",
+                r"\begin{table}",
+                r"\centering\footnotesize",
+                rf"\caption{{{latex_text(self.caption)}}}",
+                rf"\begin{{tabular}}{{{columns}}}",
+                r"\toprule",
+                lines[0],
+                r"\midrule",
+                *lines[1:],
+                r"\bottomrule",
+                r"\end{tabular}",
+                "\\end{table}\n",
+            ]
+        )
+
+    def html(self) -> str:
+        classes = [' class="number"' if numeric else "" for numeric in self._numeric()]
+
+        def line(row: Sequence[str], tag: str) -> str:
+            cells = (
+                f"<{tag}{c}>{html.escape(x)}</{tag}>" for c, x in zip(classes, row, strict=True)
+            )
+            return f"<tr>{''.join(cells)}</tr>"
+
+        body = "\n".join(line(row, "td") for row in self.rows)
+        return (
+            f'<div class="table"><table><caption>{html.escape(self.caption)}</caption>'
+            f"<thead>{line(self.header, 'th')}</thead><tbody>{body}</tbody></table></div>"
+        )
+
+    def _numeric(self) -> list[bool]:
+        return [
+            all(_NUMBER.fullmatch(row[column]) for row in self.rows)
+            for column in range(len(self.header))
+        ]
+
+
+def number(value: float, half_width: float = math.nan) -> str:
+    """`12.3 ± 0.4`, to about three significant figures."""
+    if pd.isna(value):
+        return "–"
+    size = max(abs(value), 0.0 if math.isnan(half_width) else half_width)
+    digits = 0 if size >= 1000 else 1 if size >= 10 else 2 if size >= 1 else 3
+    text = f"{value:,.{digits}f}".replace("-", "−")
+    return text if math.isnan(half_width) else f"{text} ± {half_width:,.{digits}f}"
+
+
+def cell(value: object) -> str:
+    """A config value or a count."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "–"
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def latex_text(text: str) -> str:
+    return "".join(_LATEX.get(character, character) for character in " ".join(text.split()))
+
+
+def markdown_text(text: str) -> str:
+    """A table cell. One that Markdown might format becomes a code span, which keeps it as typed."""
+    text = " ".join(text.split())
+    if _NUMBER.fullmatch(text) or not re.search(r"[\\`*<>&\[\]~$|]|(?<!\w)_|_(?![^\W_])", text):
+        return text
+    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    padding = " " if "`" in text else ""
+    return f"{fence}{padding}{text}{padding}{fence}".replace("|", "\\|")
+
+
+def markdown_prose(text: str) -> str:
+    return re.sub(r"([\\`*_<>&\[\]~$|#])", r"\\\1", text)
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def defused(value: object) -> object:
+        is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+        return f"'{value}" if is_formula else value
+
+    frame.map(defused).rename(columns=defused).to_csv(path, index=False, lineterminator="\n")

@@ -1,0 +1,1 @@
+"""Hydra config groups. This file makes them ship in the wheel."""

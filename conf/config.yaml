@@ -1,0 +1,47 @@
+defaults:
+  - _self_
+  - network: grid
+  - controller: max_pressure
+  - experiment: null
+  - override hydra/launcher: joblib
+  - override hydra/hydra_logging: none
+  - override hydra/job_logging: none
+
+seed: 1  # seeds the demand, SUMO's drivers and sensor errors
+
+network:
+  name: null  # label in reports; null is the choice's name, or the scenario's file name
+controller:
+  name: null  # label in reports; null is the choice's name
+
+sim:
+  end: null  # s on the simulation clock; null is the scenario's end, or until all have arrived
+  warmup: 0  # s after the start; trips due to depart earlier are left out of the metrics
+  step: null  # s; null is the scenario's step length, or 1
+  scale: null  # factor on the demand, by SUMO copying or leaving out vehicles
+  teleport: null  # s before SUMO moves a stuck vehicle; -1 is never; null is the scenario's, or never
+  gridlock: 300  # s that a vehicle must have stood, at the end, for the run to be flagged
+  check_junctions: false  # also detect collisions inside junctions
+  trajectories: false  # record every position, for exact time-space diagrams
+  backend: libsumo  # libsumo or traci; the results are the same
+  gui: false  # show the run in sumo-gui, through traci
+
+signals:
+  yellow: null  # s of amber; null is the network's own
+  all_red: null  # s between an amber's end and a foe's green; null is the network's own
+  min_green: 5  # s
+  max_red: 120  # s that anyone may have to wait for green
+  permissive: program  # who may share green by giving way: as in the `program`, or by `geometry`
+
+sensing:
+  mode: camera  # camera: lane, position and speed; connected: also each vehicle's next turn
+  range: 200  # m upstream of the stop line
+  miss_rate: 0  # chance that a vehicle is missed, drawn anew each second
+  position_error: 0  # m, standard deviation
+
+hydra:
+  output_subdir: null
+  job:
+    chdir: false
+  sweep:
+    subdir: ""  # empty names each run's folder after its swept values

@@ -1,0 +1,1 @@
+_target_: controllers.existing.Existing  # the signals.* rules do not apply to it

@@ -1,0 +1,54 @@
+"""What a control method implements, and what it is told before the run."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+from controllers.observation import Observation
+from controllers.settings import Rules, Sensing
+from networks.programs import Program
+from networks.roads import Roads
+from networks.scenario import RouteFlows
+from networks.signals import Signal
+
+DECISION_PERIOD_S = 1.0
+
+
+@dataclass(frozen=True)
+class Context:
+    """What does not change during a run. It holds nothing about demand."""
+
+    roads: Roads
+    signals: Mapping[str, Signal]
+    rules: Rules
+    sensing: Sensing
+    step_s: float
+    seed: int
+
+
+class Controller(ABC):
+    """A method that reacts to traffic. One instance serves every signal of the network.
+
+    The constructor's arguments are the keys of its YAML file, checked against its type hints.
+    """
+
+    def start(self, context: Context) -> None:  # noqa: B027
+        """Called once before the first decision."""
+
+    @abstractmethod
+    def decide(self, observation: Observation) -> Iterable[int]:
+        """The indices of the movements that one signal should show green. Called every second.
+
+        Any answer is safe: the transition layer drops conflicts, and adds amber and all-red.
+        """
+
+
+class Planner(ABC):
+    """A method that hands SUMO its programs before the run."""
+
+    @abstractmethod
+    def programs(self, context: Context, demand: Callable[[], RouteFlows]) -> list[Program]:
+        """The programs to load, made with `timed_program`. Other signals keep their own.
+
+        `demand()` gives the mean flow on each route, as a traffic count would.
+        """

@@ -1,0 +1,43 @@
+"""Max-pressure control (Varaiya 2013, Transportation Research C 36)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from controllers.interface import Context, Controller
+from controllers.observation import Observation
+from networks.approaches import next_queues
+from networks.params import Count, Positive, Share
+from networks.signals import Phase
+
+
+@dataclass
+class MaxPressure(Controller):
+    """Each period, choose the phase with the largest Σ c(l,m) · w(l,m), where
+    w(l,m) = x(l,m) − Σ_p r(m,p) · x(m,p) for queues x, turning shares r and saturation flows c.
+    Movements that share a lane share one queue, and split the downstream term by their flows."""
+
+    period_s: Count
+    reach_m: Positive
+    yielding_share: Share
+
+    def start(self, context: Context) -> None:
+        signals = context.signals
+        self._c = {i: np.array(s.service(self.yielding_share)) for i, s in signals.items()}
+        self._lanes = {i: np.array(s.same_lane(), dtype=float) for i, s in signals.items()}
+        self._downstream = {i: next_queues(context.roads, s, signals) for i, s in signals.items()}
+
+    def decide(self, observation: Observation) -> Phase:
+        here = observation.signal.id
+        if not observation.can_switch or int(observation.time_s) % self.period_s:
+            return observation.target
+        if observation.is_empty and observation.target:
+            return observation.target
+        w, flows = observation.count(self.reach_m), observation.crossed + 1
+        share_of_lane = flows / self._lanes[here].dot(flows)
+        for feeding, there, fed in self._downstream[here]:
+            neighbour = observation.others[there]
+            if not neighbour.is_empty:
+                r, x = (neighbour.crossed + 1) * fed, neighbour.count(self.reach_m)
+                w -= feeding * share_of_lane * (r.dot(self._lanes[there].dot(x)) / r.dot(fed))
+        return observation.best_phase(self._c[here].dot(w))

@@ -1,0 +1,72 @@
+"""Connects sensors, a controller, the maximum-red guard and the transition layer."""
+
+import numbers
+from collections.abc import Iterator, Sequence
+
+from controllers.interface import DECISION_PERIOD_S, Context, Controller
+from controllers.observation import Observation
+from controllers.red_guard import RedGuard
+from controllers.sensing import Probe, Sensors
+from controllers.transitions import Transitions
+from networks.errors import ShingoError
+from networks.signals import Phase
+
+_EPSILON_S = 1e-6
+
+
+class Supervisor:
+    def __init__(self, controller: Controller, context: Context, probe: Probe) -> None:
+        self._controller = controller
+        self._sensors = Sensors(context, probe)
+        self._next_decision_s = -float("inf")
+        self._observations: dict[str, Observation] = {}
+        self._units = []
+        for signal in context.signals.values():
+            lights = Transitions(signal, context.rules.min_green, context.step_s)
+            guard = RedGuard(signal, context.rules, max(DECISION_PERIOD_S, context.step_s))
+            view = self._sensors.views[signal.id]
+            seen = Observation(0.0, signal, lights, frozenset(), True, self._observations, view)
+            self._observations[signal.id] = seen
+            self._units.append((seen, lights, guard, view))
+        controller.start(context)
+
+    def step(self, now_s: float, vehicle_ids: Sequence[str]) -> Iterator[tuple[str, str]]:
+        """(signal id, state string) for each signal whose lights change at this step."""
+        if now_s + _EPSILON_S >= self._next_decision_s:
+            self._next_decision_s = now_s + DECISION_PERIOD_S
+            self._sensors.read(vehicle_ids)
+            self._decide(now_s)
+        for seen, lights, _, _ in self._units:
+            if state := lights.advance(now_s):
+                yield seen.signal.id, state
+
+    def _decide(self, now_s: float) -> None:
+        for seen, lights, _, _ in self._units:
+            seen.time_s, seen.target = now_s, lights.target
+            seen.can_switch = lights.switchable_s <= now_s + _EPSILON_S
+        for seen, lights, guard, view in self._units:
+            request = self._controller.decide(seen)
+            forced = guard.forced(now_s, lights.green, view.halted, view.present)
+            if forced:
+                lights.aim(forced)
+            elif request is not lights.target:
+                wanted = self._as_set(request, seen)
+                if wanted != lights.target:
+                    # Between two requested movements in conflict, the one already green wins.
+                    order = [*sorted(wanted & lights.green), *sorted(wanted - lights.green)]
+                    lights.aim(seen.signal.compatible(map(int, order)))
+
+    def _as_set(self, request: object, seen: Observation) -> Phase:
+        size = len(seen.signal.movements)
+        try:
+            wanted: Phase = frozenset(request)  # type: ignore[call-overload]
+        except TypeError:
+            wanted = frozenset({-1})
+        if wanted == seen.target or all(
+            isinstance(i, numbers.Integral) and 0 <= i < size for i in wanted
+        ):
+            return wanted
+        raise ShingoError(
+            f"{type(self._controller).__name__}.decide returned {request!r} for signal "
+            f"{seen.signal.id}; it must return movement indices from 0 to {size - 1}"
+        )

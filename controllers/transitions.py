@@ -1,0 +1,136 @@
+"""The one place where wishes for green become lights."""
+
+import math
+from collections.abc import Sequence
+from typing import Protocol
+
+from networks.signals import Phase, Signal
+
+_EPSILON_S = 1e-6
+
+
+class Lights(Protocol):
+    """What a controller may read of a signal's lights."""
+
+    @property
+    def green(self) -> Phase: ...
+
+    @property
+    def protected(self) -> Phase:
+        """The green movements that have priority."""
+
+    @property
+    def may_end_s(self) -> Sequence[float]:
+        """Per green movement, the time at which its minimum green is over."""
+
+    @property
+    def clear_s(self) -> Sequence[float]:
+        """Per other movement, the time at which its amber and clearance are over."""
+
+
+class Transitions:
+    """Moves one signal's lights towards a target, movement by movement.
+
+    A green lasts at least the minimum, and ends through amber and clearance. A movement starts
+    only when its conflicts are red and clear, so one whose conflicts have long been red starts at
+    once. Of two foes that are green together one gives way. A priority green never becomes a
+    yielding one directly, as drivers would brake hard: it ends and starts again.
+    """
+
+    def __init__(self, signal: Signal, min_green_s: float, step_s: float) -> None:
+        self.signal = signal
+        self.target: Phase = frozenset()
+        self.green: Phase = frozenset()
+        self.protected: Phase = frozenset()
+        size = len(signal.movements)
+        self.may_end_s = [-math.inf] * size
+        self.clear_s = [-math.inf] * size
+        self.switchable_s = -math.inf  # when the whole target has had its minimum green
+        self._step_s = step_s
+        self._min_green_s = self._whole_steps_s(min_green_s)
+        self._amber_end_s = [-math.inf] * size
+        self._ending: Phase = frozenset()  # in amber or clearance, or red only just now
+        self._settled = False
+        self._state = ""
+
+    def aim(self, target: Phase) -> None:
+        """Set the movements to show green. They must be compatible."""
+        if target != self.target:
+            self.target, self._settled, self.switchable_s = target, False, math.inf
+
+    def advance(self, now_s: float) -> str | None:
+        """Call once per step. Returns SUMO's state string whenever it changes."""
+        if self._settled:
+            return None
+        now_s += _EPSILON_S
+        self._end_greens(now_s)
+        clearing = frozenset(i for i in self._ending if self.clear_s[i] > now_s)
+        self._start_greens(now_s, clearing)
+        # A movement leaves this set only after this step, so that it shows red at least once.
+        self._ending = clearing
+        open_or_wanted = self.target | self.green | clearing
+        self.protected |= (self.green & self.target) - self.signal.yielding(open_or_wanted)
+        if self.green == self.target and not self._demoted():
+            self._settled = not clearing
+            self.switchable_s = max((self.may_end_s[i] for i in self.green), default=-math.inf)
+        state = "".join(self._letter(i, now_s) for i in range(len(self.clear_s)))
+        if state == self._state:
+            return None
+        self._state = state
+        return state
+
+    def _demoted(self) -> Phase:
+        """Priority greens that will have to give way in the target."""
+        movements = self.signal.movements
+        return frozenset(i for i in self.protected if movements[i].yields_to & self.target)
+
+    def _end_greens(self, now_s: float) -> None:
+        movements = self.signal.movements
+        ripe = {i for i in self.green if self.may_end_s[i] <= now_s}
+        staying = self.green - (ripe - self.target)
+        same_head = frozenset().union(*(movements[i].implies for i in staying))
+        ended = (self.green - staying - same_head) | (self._demoted() & ripe)
+        for i in ended:
+            self._amber_end_s[i] = now_s - _EPSILON_S + self._whole_steps_s(movements[i].amber_s)
+            self.clear_s[i] = self._amber_end_s[i] + self._whole_steps_s(movements[i].clearance_s)
+        self.green -= ended
+        self.protected -= ended
+        self._ending |= ended
+
+    def _start_greens(self, now_s: float, clearing: Phase) -> None:
+        movements = self.signal.movements
+        in_the_way = clearing | (self.green - self.target) | self._demoted()
+        ready = {
+            i
+            for i in self.target - self.green
+            if not movements[i].foes & in_the_way
+            and (i not in self._ending or self._amber_end_s[i] + self._step_s <= now_s)
+            and i not in clearing
+        }
+        started = frozenset(i for i in ready if movements[i].implies <= ready | self.green)
+        for i in started:
+            self.may_end_s[i] = now_s - _EPSILON_S + self._min_green_s
+        self.green |= started
+
+    def _letter(self, index: int, now_s: float) -> str:
+        if index in self.green:
+            return "G" if index in self.protected else "g"
+        return "y" if self._amber_end_s[index] > now_s else self.signal.movements[index].red_letter
+
+    def _whole_steps_s(self, duration_s: float) -> float:
+        return math.ceil(duration_s / self._step_s - _EPSILON_S) * self._step_s
+
+
+def change_time_s(signal: Signal, before: Phase, after: Phase) -> float:
+    """From the request to the moment when the new movements of `after` are all green."""
+    movements = signal.movements
+    demoted = (before & signal.yielding(after)) - signal.yielding(before)
+    ending = (before - after) | demoted
+    return max(
+        (
+            movements[i].amber_s + movements[i].clearance_s
+            for i in ending
+            if movements[i].foes & (after - before)
+        ),
+        default=0.0,
+    )

@@ -1,0 +1,75 @@
+"""From route flows to the load on each stop-line lane."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from controllers.observation import Floats
+from networks.roads import Connection
+from networks.scenario import RouteFlows
+from networks.signals import Signal
+
+TurnFlows = Mapping[tuple[str, str], float]
+
+# A yielding turn discharges about (1400 − opposing flow) veh/h (Highway Capacity Manual, 1985).
+_UNOPPOSED_VPH = 1400.0
+_LEAST_YIELDING_VPH = 200.0
+_BALANCING_ROUNDS = 30
+
+
+def turn_flows(routes: RouteFlows) -> TurnFlows:
+    """Vehicles per hour from each edge to each next one."""
+    flows: dict[tuple[str, str], float] = defaultdict(float)
+    for route, flow_vph in routes.items():
+        for turn in pairwise(route):
+            flows[turn] += flow_vph
+    return dict(flows)
+
+
+def connection_flows(signal: Signal, turns: TurnFlows) -> dict[Connection, float]:
+    """Spread each turn over its lanes as drivers do, towards equal queues."""
+    choices = defaultdict(list)
+    for movement in signal.movements:
+        for c in movement.connections:
+            if turns.get((c.source.edge, c.target.edge), 0.0) > 0:
+                choices[c.source.edge, c.target.edge].append(c)
+    flows = {c: turns[turn] / len(ways) for turn, ways in choices.items() for c in ways}
+    for _ in range(_BALANCING_ROUNDS):
+        loads: dict[str, float] = defaultdict(float)
+        for c, flow_vph in flows.items():
+            loads[c.source.id] += flow_vph
+        for turn, ways in choices.items():
+            weights = [flows[c] / loads[c.source.id] for c in ways]
+            flows.update(
+                {c: turns[turn] * w / sum(weights) for c, w in zip(ways, weights, strict=True)}
+            )
+    return flows
+
+
+def lane_service(signal: Signal, turns: TurnFlows, saturation_vph: float) -> tuple[Floats, Floats]:
+    """(the share of saturation flow that each phase gives each lane, each lane's q/S)."""
+    flows = connection_flows(signal, turns)
+    lanes = defaultdict(list)
+    link_vph: dict[int, float] = defaultdict(float)
+    for c, flow_vph in flows.items():
+        lanes[c.source.id].append(c)
+        link_vph[c.link] += flow_vph
+    service = np.zeros((len(lanes), len(signal.phases)))
+    for column, phase in enumerate(signal.phases):
+        rate_vph = dict.fromkeys(phase, saturation_vph)
+        for i in signal.yielding(phase):
+            opposing_vph = sum(link_vph[j] for j in signal.movements[i].yields_to & phase)
+            rate_vph[i] = min(
+                saturation_vph, max(_UNOPPOSED_VPH - opposing_vph, _LEAST_YIELDING_VPH)
+            )
+        for row, own in enumerate(lanes.values()):
+            # One vehicle at a red light blocks a shared lane, unless no phase serves all of it.
+            links = {c.link for c in own}
+            moving = [c for c in own if c.link in phase]
+            if links <= phase or (moving and not any(links <= p for p in signal.phases)):
+                green_hours = sum(flows[c] / rate_vph[c.link] for c in moving)
+                service[row, column] = sum(flows[c] for c in moving) / saturation_vph / green_hours
+    ratios = [sum(flows[c] for c in own) / saturation_vph for own in lanes.values()]
+    return service, np.array(ratios)

@@ -1,0 +1,117 @@
+"""Start and stop SUMO. This is the only module that imports libsumo or traci."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from controllers.sensing import Probe
+from networks import sumo_tools
+from networks.errors import ShingoError
+
+Sumo = Any
+"""libsumo, or a TraCI connection: they have the same methods."""
+
+# libsumo holds one simulation per process, and a second start would silently replace the first.
+_LIBSUMO_IN_USE = threading.Lock()
+
+
+def load_libsumo() -> Sumo:
+    os.environ["SUMO_HOME"] = str(sumo_tools.home())
+    try:
+        import libsumo
+    except ImportError as error:
+        raise ShingoError(f"SUMO cannot be loaded: {sumo_tools.reason(str(error))}") from None
+    return libsumo
+
+
+@contextlib.contextmanager
+def running(arguments: Sequence[str], use_traci: bool, gui: bool, log: Path) -> Iterator[Sumo]:
+    """A started simulation, closed afterwards whatever happens. SUMO's messages go to `log`."""
+    session = _traci(arguments, gui, log) if use_traci or gui else _libsumo(arguments, log)
+    try:
+        with session as sumo:
+            yield sumo
+    except Exception as error:
+        if type(error).__name__ not in ("TraCIException", "FatalTraCIError"):
+            raise
+        printed = log.read_text(encoding="utf-8", errors="replace")
+        if "Error: " not in printed and not any(n in printed for n in sumo_tools.SYSTEM_LIBRARIES):
+            printed = "Error: " + str(error).replace("\n", " ")
+        raise ShingoError(f"SUMO stopped: {sumo_tools.reason(printed)}") from None
+
+
+def probe(sumo: Sumo) -> Probe:
+    return Probe(
+        lane=sumo.vehicle.getLaneID,
+        position_m=sumo.vehicle.getLanePosition,
+        speed_mps=sumo.vehicle.getSpeed,
+        next_links=sumo.vehicle.getNextTLS,
+        people_on=sumo.edge.getLastStepPersonIDs,
+        next_edge_of_person=sumo.person.getNextEdge,
+    )
+
+
+@contextlib.contextmanager
+def _libsumo(arguments: Sequence[str], log: Path) -> Iterator[Sumo]:
+    libsumo = load_libsumo()
+    if libsumo.isLoaded() or not _LIBSUMO_IN_USE.acquire(blocking=False):
+        raise ShingoError("this process already runs a libsumo simulation; use sim.backend=traci")
+    sys.stderr.flush()
+    terminal = os.dup(2)
+    try:
+        with log.open("ab") as file:
+            os.dup2(file.fileno(), 2)
+        try:
+            libsumo.start(["sumo", *arguments])
+            yield libsumo
+        finally:
+            libsumo.close()
+    finally:
+        os.dup2(terminal, 2)
+        os.close(terminal)
+        _LIBSUMO_IN_USE.release()
+
+
+@contextlib.contextmanager
+def _traci(arguments: Sequence[str], gui: bool, log: Path) -> Iterator[Sumo]:
+    import traci
+    from sumolib.miscutils import getFreeSocketPort
+
+    if gui and sys.platform == "linux" and not os.environ.get("DISPLAY"):
+        raise ShingoError("sim.gui: there is no screen (DISPLAY is not set)")
+    port = getFreeSocketPort()
+    program = sumo_tools.binary("sumo-gui" if gui else "sumo")
+    words = list(arguments)
+    if "--remote-port" in words:
+        del words[(at := words.index("--remote-port")) : at + 2]
+    if gui:
+        words += ["--error-log", str(log)]
+    with log.open("ab") as file:
+        process = subprocess.Popen(
+            [str(program), *words, "--remote-port", str(port)],
+            env=sumo_tools.environment(),
+            stdout=file,
+            stderr=file,
+        )
+    try:
+        connection = None
+        while connection is None:
+            try:
+                connection = traci.connect(port, numRetries=0, host="127.0.0.1")
+            except traci.FatalTraCIError:
+                if process.poll() is not None:
+                    raise
+                time.sleep(0.02)
+        yield connection
+        connection.close()
+        if process.wait() != 0:
+            raise traci.FatalTraCIError(f"it ended with exit code {process.returncode}")
+    finally:
+        process.kill()
+        process.wait()

@@ -1,0 +1,97 @@
+"""The `shingo` command. Nothing heavy is imported until a command needs it."""
+
+import argparse
+import importlib
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from experiments.shadowing import INSTALL_ROOT
+
+_FAILED, _INTERRUPTED = 1, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    arguments, rest = parser.parse_known_args(argv)
+    # Overrides may stand on either side of a flag, as they may with Hydra.
+    if rest and (not hasattr(arguments, "overrides") or any(w.startswith("-") for w in rest)):
+        parser.error(f"unrecognised arguments: {' '.join(rest)}")
+    if rest:
+        arguments.overrides += rest
+    # Runs go in parallel as processes; a pool of BLAS threads in each would only compete.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return _dispatch(arguments)
+    except KeyboardInterrupt:
+        print("shingo: interrupted", file=sys.stderr)
+        return _INTERRUPTED
+
+
+def _dispatch(arguments: argparse.Namespace) -> int:
+    from networks.errors import ShingoError, describe
+
+    try:
+        importlib.import_module(f"experiments.commands.{arguments.command}").main(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (ShingoError, OSError) as error:
+        if os.environ.get("HYDRA_FULL_ERROR"):
+            raise
+        print(f"shingo: error: {describe(error)}", file=sys.stderr)
+        return _FAILED
+    return 0
+
+
+def _choices(group: str) -> list[str]:
+    return sorted(file.stem for file in (INSTALL_ROOT / "conf" / group).glob("*.yaml"))
+
+
+def _parser() -> argparse.ArgumentParser:
+    listing = "\n".join(
+        f"{group}: {', '.join(_choices(group))}" for group in ("network", "controller", "study")
+    )
+    layout = argparse.RawDescriptionHelpFormatter
+    parser = argparse.ArgumentParser(
+        "shingo",
+        description="Compare traffic signal control methods in SUMO.",
+        epilog=listing,
+        formatter_class=layout,
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="command")
+
+    def command(name: str, summary: str, epilog: str | None = None) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name, help=summary, description=summary, epilog=epilog, formatter_class=layout
+        )
+
+    run = command("run", "simulate one config, or with -m a sweep", listing)
+    run.add_argument("overrides", nargs="*", metavar="key=value", help="Hydra overrides")
+    run.add_argument("-m", "--multirun", action="store_true", help="sweep over a,b,c values")
+    run.add_argument("-cd", "--config-dir", type=Path, help="your own YAML files (default ./conf)")
+    run.add_argument(
+        "-c", "--cfg", nargs="?", const="job", choices=["job"], help="print the config and stop"
+    )
+
+    report = command("report", "turn a folder of runs into tables and figures")
+    report.add_argument("folder", type=Path)
+    report.add_argument("--baseline", help="a controller, or key=value, to compare with")
+    report.add_argument("--route", type=str.split, help='for time-space diagrams: "edge edge ..."')
+    report.add_argument("--signal", help="for timing charts")
+
+    study = command("study", "run a named sweep and test its claims", listing.splitlines()[-1])
+    study.add_argument("name")
+    study.add_argument(
+        "overrides",
+        nargs="*",
+        metavar="key=value",
+        help="study settings, or overrides for its runs",
+    )
+    study.add_argument("--out", type=Path, help="the folder (default outputs/NAME)")
+    study.add_argument("--quick", action="store_true", help="a small version, in under a minute")
+    study.add_argument("-cd", "--config-dir", type=Path, help="your own YAML files")
+    return parser

@@ -1,0 +1,11 @@
+"""`shingo report`"""
+
+from argparse import Namespace
+
+from analysis.report import write_report
+
+
+def main(arguments: Namespace) -> None:
+    page = write_report(arguments.folder, arguments.baseline, arguments.route, arguments.signal)
+    print(page.with_name("summary.md").read_text(encoding="utf-8"))
+    print(f"Wrote {page}")

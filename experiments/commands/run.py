@@ -1,0 +1,25 @@
+"""`shingo run`"""
+
+from argparse import Namespace
+
+from experiments import api, display, runner
+from experiments.composition import Composer, tolerant
+
+
+def main(arguments: Namespace) -> None:
+    overrides, config_dir = arguments.overrides, arguments.config_dir
+    if arguments.cfg:
+        composer = Composer(config_dir)
+        composed = composer.compose([tolerant(override, is_sweep=False) for override in overrides])
+        print(runner.config_text(composer.resolve(composed)), end="")
+    elif arguments.multirun:
+        result = api.sweep(*overrides, config_dir=config_dir)
+        done = len(result.runs) - len(result.failures)
+        print(f"{done} of {len(result.runs)} runs are complete ({result.reused} were reused)")
+        for run in result.runs:
+            if run.is_complete and run.metrics["gridlock"]:
+                print(f"Warning: gridlock in {run.folder}")
+        print(f"Wrote {result.folder}; `shingo report` turns it into tables and figures")
+        result.check()
+    else:
+        print(display.run_summary(api.run(*overrides, config_dir=config_dir)))

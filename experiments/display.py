@@ -1,0 +1,80 @@
+"""What the terminal shows during and after runs."""
+
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from analysis.run_folder import Run
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+_POLL_S = 0.5
+
+
+def _bar(counts_runs: bool) -> "Progress":
+    from rich import progress
+
+    return progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn() if counts_runs else progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TimeRemainingColumn(),
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+
+
+@contextmanager
+def run_progress(label: str) -> Iterator[Callable[[float | None], None]]:
+    if not sys.stdout.isatty():
+        yield lambda share: None
+        return
+    with _bar(counts_runs=False) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda share: bar.update(task, completed=share, total=None if share is None else 1)
+
+
+@contextmanager
+def sweep_progress(total: int, count_done: Callable[[], int]) -> Iterator[None]:
+    """One bar for all workers. It counts finished folders, so it also follows a cluster."""
+    if not sys.stdout.isatty():
+        yield
+        return
+    over = threading.Event()
+    with _bar(counts_runs=True) as bar:
+        task = bar.add_task("runs", total=total, completed=count_done())
+
+        def follow() -> None:
+            while not over.wait(_POLL_S):
+                bar.update(task, completed=count_done())
+
+        threading.Thread(target=follow, daemon=True).start()
+        try:
+            yield
+        finally:
+            over.set()
+
+
+def run_summary(run: Run) -> str:
+    metrics, config = run.metrics, run.config
+    hidden = {"format_version", *(() if metrics["pedestrians"] else _WALKING)}
+    lines = [
+        f"{config['controller']['name']} on {config['network']['name']}, seed {config['seed']}"
+    ]
+    for name, value in metrics.items():
+        if name not in hidden and not isinstance(value, dict | list):
+            text = f"{value:.2f}" if isinstance(value, float) else str(value).lower()
+            lines.append(f"  {name:<22}{text:>10}")
+    lines += [f"Note: {notice}" for notice in run.record["notices"]]
+    if metrics["gridlock"]:
+        stood_s = run.record["longest_standstill_s"]
+        lines.append(f"Warning: gridlock. At the end someone had been standing for {stood_s:g} s.")
+    return "\n".join([*lines, f"Wrote {run.folder} in {run.record['wall_s']:.1f} s"])
+
+
+_WALKING = ("pedestrians", "pedestrian_delay_s")

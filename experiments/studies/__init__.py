@@ -1,0 +1,1 @@
+"""One module per study, each with a `Settings` class and a `run` function."""

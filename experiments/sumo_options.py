@@ -1,0 +1,104 @@
+"""SUMO's command line for a run."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from analysis import run_folder
+from experiments.spec import Settings
+from networks import xml_files
+from networks.scenario import Scenario
+from networks.xml_files import element
+
+SUMMARY_PERIOD_S = 10
+
+# Options of a user's scenario that would drop demand or change how outputs are written.
+_PINNED = {
+    "random": False,
+    "max-depart-delay": -1,
+    "human-readable-time": False,
+    "output-suffix": "",
+    "output.format": "xml",
+    "precision": 2,
+    "device.tripinfo.probability": -1,
+    "device.vehroute.probability": -1,
+    "vehroute-output.dua": False,
+    "vehroute-output.internal": False,
+    "vehroute-output.intended-depart": False,
+    "vehroute-output.skip-ptlines": False,
+    "remote-port": 0,
+    "verbose": False,
+    "duration-log.statistics": False,
+}
+
+
+def sumo_arguments(
+    scenario: Scenario, settings: Settings, end_s: float | None, extras: Sequence[Path], out: Path
+) -> list[str]:
+    """Arguments that send every output, the user's own included, into the folder `out`."""
+    sim = settings.sim
+    recorders = _write_recorders(out.parent, scenario.begin_s + sim.warmup)
+    options: dict[str, object] = {
+        **{key: value for key, value in _PINNED.items() if key in scenario.options},
+        "additional-files": _joined([*scenario.additional_files, *extras, recorders]),
+        "seed": settings.seed,
+        "end": end_s,
+        "step-length": sim.step,
+        "scale": sim.scale,
+        "time-to-teleport": sim.teleport,
+        "collision.check-junctions": sim.check_junctions or None,
+        # SUMO puts the prefix between an output's folder and its name. Climbing to the root
+        # from there is the only way to redirect the detectors in a user's additional files.
+        "output-prefix": "../" * 40 + f"{out.resolve().relative_to(out.anchor).as_posix()}/",
+        "tripinfo-output": out / run_folder.TRIPINFO,
+        "tripinfo-output.write-unfinished": True,
+        "tripinfo-output.write-undeparted": True,
+        "vehroute-output": out / run_folder.ROUTES,
+        "vehroute-output.exit-times": True,
+        "vehroute-output.last-route": True,
+        "vehroute-output.write-unfinished": True,
+        "summary-output": out / run_folder.SUMMARY,
+        "summary-output.period": SUMMARY_PERIOD_S,
+        "statistic-output": out / run_folder.STATISTICS,
+        "no-step-log": True,
+        "xml-validation": "never",
+        "xml-validation.net": "never",
+        "xml-validation.routes": "never",
+    }
+    if scenario.config_file:
+        options["configuration-file"] = scenario.config_file
+    else:
+        options |= {"net-file": scenario.net_file, "route-files": _joined(scenario.route_files)}
+    unless_set = {"time-to-teleport": -1, "collision.action": "warn", "aggregate-warnings": 20}
+    for key, value in unless_set.items():
+        if options.get(key) is None and key not in scenario.options:
+            options[key] = value
+    if sim.trajectories:
+        options["fcd-output"] = out / run_folder.TRAJECTORIES
+        options["fcd-output.attributes"] = "lane,pos,speed"
+    if sim.gui:
+        options |= {"start": True, "quit-on-end": True}
+        options["delay"] = scenario.options.get("delay", 50)
+    return [
+        word
+        for key, value in options.items()
+        if value is not None
+        for word in (f"--{key}", str(value).lower() if isinstance(value, bool) else str(value))
+    ]
+
+
+def _write_recorders(folder: Path, from_s: float) -> Path:
+    edge_data = element(
+        "edgeData",
+        id="shingo",
+        file=run_folder.EDGE_DATA,
+        begin=float(from_s),
+        withInternal=True,
+        excludeEmpty=True,
+        writeAttributes="sampledSeconds timeLoss entered departed distance",
+    )
+    switches = element("timedEvent", type="SaveTLSSwitchStates", dest=run_folder.SIGNALS)
+    return xml_files.write(folder / "recorders.add.xml", "additional", [edge_data, switches])
+
+
+def _joined(files: Sequence[Path]) -> str:
+    return ",".join(map(str, files))

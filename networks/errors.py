@@ -1,0 +1,18 @@
+"""The one kind of error that users see without a traceback."""
+
+import traceback
+
+
+class ShingoError(Exception):
+    """Bad input or a SUMO failure. The message names the file or key, the place and the cause."""
+
+
+def describe(error: BaseException) -> str:
+    """One line. For an error in Python code, such as a user's controller, it says where."""
+    if isinstance(error, ShingoError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    frames = traceback.extract_tb(error.__traceback__)
+    place = next((f for f in reversed(frames) if "site-packages" not in f.filename), frames[-1])
+    return f"{place.filename}, line {place.lineno}: {type(error).__name__}: {error}"

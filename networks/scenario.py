@@ -1,0 +1,42 @@
+"""Everything SUMO needs for a run, and the interface of whatever provides it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from networks.roads import Roads, read_roads
+
+Route = tuple[str, ...]
+RouteFlows = Mapping[Route, float]
+"""Mean flow in vehicles per hour along each sequence of edges."""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    net_file: Path
+    route_files: tuple[Path, ...]
+    additional_files: tuple[Path, ...] = ()
+    begin_s: float = 0.0
+    end_s: float | None = None
+    step_s: float = 1.0
+    config_file: Path | None = None  # the user's .sumocfg, whose other options stay in force
+    options: Mapping[str, str] = field(default_factory=dict)  # what that file sets
+    route_flows: RouteFlows | None = None  # the expected demand, where a generator knows it
+
+    @cached_property
+    def roads(self) -> Roads:
+        return read_roads(self.net_file, self.additional_files)
+
+
+class Network(ABC):
+    """A choice of the `network` config group."""
+
+    @abstractmethod
+    def build(self, seed: int, end_s: float | None, folder: Path) -> Scenario:
+        """Make the scenario for a run that ends at `end_s`, writing only into `folder`."""
+
+    def input_files(self) -> list[Path]:
+        """The user's files that the scenario depends on."""
+        return [value for value in vars(self).values() if isinstance(value, Path)]

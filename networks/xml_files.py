@@ -1,0 +1,103 @@
+"""Read and write SUMO's XML files, gzipped or not."""
+
+import gzip
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+from xml.parsers import expat
+
+from networks.errors import ShingoError
+
+MAX_FILE_BYTES = 2 * 1024**3
+
+
+def open_bytes(path: Path) -> IO[bytes] | gzip.GzipFile:
+    """Open a file for reading, unpacking it if its first bytes say that it is gzipped."""
+    with path.open("rb") as file:
+        packed = file.read(2) == b"\x1f\x8b"
+    return gzip.open(path) if packed else path.open("rb")
+
+
+def children(path: Path) -> Iterator[Element]:
+    """Each complete child of the root element, in constant memory."""
+    with _reading(path) as file:
+        events = ElementTree.iterparse(file, events=("start", "end"))
+        _, root = next(events)
+        depth = 0
+        for event, element in events:
+            depth += 1 if event == "start" else -1
+            if depth == 0:
+                yield element
+                root.clear()
+
+
+def check_whole(path: Path) -> None:
+    """Refuse a truncated or malformed file, without keeping any of it."""
+    with _reading(path) as file:
+        expat.ParserCreate().ParseFile(file)
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[IO[bytes] | gzip.GzipFile]:
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise ShingoError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 1024**3} GB")
+        with open_bytes(path) as file:
+            yield file
+    except (ElementTree.ParseError, expat.ExpatError) as error:
+        raise ShingoError(f"{path}: truncated or not valid XML ({error})") from None
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise ShingoError(f"{path}: truncated or damaged gzip file ({error})") from None
+    except (LookupError, ValueError) as error:
+        raise ShingoError(f"{path}: save it as UTF-8 ({error})") from None
+    except OSError as error:
+        raise ShingoError(f"{path}: {error.strerror}") from None
+
+
+def element(tag: str, /, *nested: Element, **attributes: object) -> Element:
+    """An element. `from_=` writes `from`, sequences are joined by spaces, and None is left out."""
+    result = Element(
+        tag, {key.rstrip("_"): _text(v) for key, v in attributes.items() if v is not None}
+    )
+    result.extend(nested)
+    return result
+
+
+def lines(root: str, elements: Iterable[Element]) -> Iterator[str]:
+    """A document, one top-level element at a time."""
+    yield f'<?xml version="1.0" encoding="UTF-8"?>\n<{root}>\n'
+    for item in elements:
+        if len(item):
+            ElementTree.indent(item, space="    ", level=1)
+        yield f"    {ElementTree.tostring(item, encoding='unicode').strip()}\n"
+    yield f"</{root}>\n"
+
+
+def write(path: Path, root: str, elements: Iterable[Element]) -> Path:
+    """Write a document, gzipped if the name ends in .gz."""
+    opener = gzip.open if path.suffix == ".gz" else open
+    with opener(path, "wt", encoding="utf-8") as file:
+        file.writelines(lines(root, elements))
+    return path
+
+
+def seconds(text: str) -> float:
+    """A SUMO time, written in seconds or as `[days:]hours:minutes:seconds`."""
+    parts = [float(part) for part in reversed(text.split(":"))]
+    if len(parts) not in (1, 3, 4):
+        raise ValueError(f"{text!r} is not a time")
+    return sum(part * unit for part, unit in zip(parts, (1, 60, 3600, 86400), strict=False))
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    if isinstance(value, list | tuple):
+        return " ".join(map(_text, value))
+    return str(value)

@@ -1,0 +1,2 @@
+_target_: unruly.Chaos
+change: 0.3

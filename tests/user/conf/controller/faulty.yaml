@@ -1,0 +1,2 @@
+_target_: unruly.Faulty
+fault: none

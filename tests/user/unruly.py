@@ -1,0 +1,41 @@
+"""Controllers that a user might write, and should not."""
+
+import os
+import random
+import signal
+
+from controllers import Controller
+
+
+class Chaos(Controller):
+    """Asks for any set of movements, conflicting or not."""
+
+    def __init__(self, change: float):
+        self.change = change
+
+    def start(self, context):
+        self.rng, self.wishes = random.Random(context.seed), {}
+
+    def decide(self, observation):
+        here = observation.signal
+        if here.id not in self.wishes or self.rng.random() < self.change:
+            density = self.rng.random()
+            self.wishes[here.id] = [m.index for m in here.movements if self.rng.random() < density]
+        return self.wishes[here.id]
+
+
+class Stubborn(Controller):
+    def decide(self, observation):
+        return observation.signal.phases[0]
+
+
+class Faulty(Controller):
+    def __init__(self, fault: str):
+        self.fault = fault
+
+    def decide(self, observation):
+        if self.fault == "crash":
+            os.kill(os.getpid(), signal.SIGSEGV)
+        if self.fault == "raise":
+            return 1 / 0
+        return "GGrr" if self.fault == "string" else observation.signal.phases[0]
