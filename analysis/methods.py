@@ -63,7 +63,8 @@ def methods_paragraph(runs: pd.DataFrame) -> str:
         else "With one seed there is no interval and no test.",
         f"Of {len(runs)} runs, {len(runs) - len(complete)} failed or were not run, "
         f"{int(complete['gridlock'].sum())} ended in gridlock and "
-        f"{int((complete['teleports'] > 0).sum())} had teleports; means include every complete run.",
+        f"{int((complete['teleports'] > 0).sum())} had teleports; "
+        "means include every complete run.",
     ]
     if len({record["versions"].get("shingo_code") for record in records}) > 1:
         sentences.append("The runs were not all made with the same revision of shingo's code.")

@@ -31,6 +31,7 @@ signals:
   all_red: null  # s between an amber's end and a foe's green; null is the network's own
   min_green: 5  # s
   max_red: 120  # s that anyone may have to wait for green
+  max_hold: 10  # s that a green may be held back for a foe that is stuck inside the junction
   permissive: program  # who may share green by giving way: as in the `program`, or by `geometry`
 
 sensing:

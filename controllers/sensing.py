@@ -12,6 +12,8 @@ from controllers.observation import HALTED_MPS
 from controllers.signal_view import UNKNOWN_TURN, SignalView
 from networks.approaches import approach_lanes
 
+_STUCK_MPS = 1.0
+
 
 @dataclass(frozen=True)
 class Probe:
@@ -39,6 +41,7 @@ class _Sighting(NamedTuple):
 class _Track:
     lane: str = ""
     sightings: Sequence[_Sighting] = ()
+    inside: tuple[SignalView, int] | None = None
     halted_s: float = 0.0
     seen_on: dict[tuple[SignalView, int], None] = field(default_factory=dict)
 
@@ -55,6 +58,8 @@ class Sensors:
         self._sightings: dict[str, list[_Sighting]] = defaultdict(list)
         # Lanes past the stop line: (lane before it, movement) for each way to get there.
         self._past_line: dict[tuple[SignalView, str], list[tuple[str, int]]] = defaultdict(list)
+        # Lanes inside junctions, beyond the places where turning vehicles wait by design.
+        self._inside: dict[str, tuple[SignalView, int]] = {}
         self._kerbs: dict[str, dict[str, list[tuple[SignalView, int]]]] = defaultdict(dict)
         self.views: dict[str, SignalView] = {}
         rng = np.random.default_rng([context.seed, 1])
@@ -76,6 +81,8 @@ class Sensors:
             track = tracks.get(vehicle_id) or tracks.setdefault(vehicle_id, _Track())
             if track.lane != lane:
                 self._follow(vehicle_id, track, lane)
+            if track.inside and speed_of(vehicle_id) < _STUCK_MPS:
+                track.inside[0].obstructed |= {track.inside[1]}
             if not track.sightings:
                 continue
             position_m, speed_mps = position_of(vehicle_id), speed_of(vehicle_id)
@@ -102,6 +109,7 @@ class Sensors:
         if track.seen_on:
             self._learn(track, lane)
         track.lane, track.sightings = lane, self._sightings.get(lane, ())
+        track.inside = self._inside.get(lane)
         if self._connected and track.sightings:
             ahead = self._probe.next_links(vehicle_id)
             signal_id, link, _, _ = next((x for x in ahead if x[0] in self.views), ("", 0, 0, ""))
@@ -146,6 +154,8 @@ class Sensors:
                 if not movement.is_crossing:
                     for lane in (*roads.lanes_inside(c), c.target):
                         self._past_line[view, lane.id].append((c.source.id, movement.index))
+                    for lane in roads.lanes_inside(c)[-1:]:
+                        self._inside[lane.id] = (view, movement.index)
                     continue
                 # People wait at either end; a second link, if there is one, serves the far end.
                 if roads.edges[c.target.edge].function == "crossing":

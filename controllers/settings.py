@@ -15,6 +15,7 @@ class Rules:
     all_red: Annotated[float, Bounds(0, 60)] | None
     min_green: Annotated[float, Bounds(0, 600, low_allowed=False)]
     max_red: Positive
+    max_hold: Annotated[float, Bounds(0, 60)]
     permissive: Permissive
 
 

@@ -9,7 +9,7 @@ from controllers.observation import Floats, Vehicles
 from controllers.settings import Sensing
 from controllers.turn_shares import NEAR_M, TurnShares
 from networks.approaches import ApproachLane
-from networks.signals import Signal
+from networks.signals import Phase, Signal
 
 UNKNOWN_TURN = -1
 
@@ -33,6 +33,7 @@ class SignalView:
         self.readings: list[tuple[float, float, int, int, float]] = []
         # Bit sets of movements, free of sensor error, for the maximum-red guard.
         self.halted = self.present = 0
+        self.obstructed: Phase = frozenset()  # movements with a vehicle stuck inside the junction
         self.anyone_walking = False
         self._sensing = sensing
         self._rng = rng
@@ -48,6 +49,8 @@ class SignalView:
         self.halted = self.present = 0
         self._vehicles = None
         self._counts.clear()
+        if self.obstructed:
+            self.obstructed = frozenset()
         if self.anyone_walking:
             self.pedestrians[:], self.anyone_walking = 0, False
 

@@ -14,7 +14,7 @@ from networks.signals import Phase
 class Sotl(Controller):
     """SOTL-platoon. Vehicle-seconds add up at each red movement. Once those of a phase reach the
     threshold it gets green, unless that would cut off the tail of a platoon. With more than two
-    phases the one with the largest sum goes first."""
+    phases the one with the largest sum goes first. An idle green gives way at once."""
 
     threshold_veh_s: Positive
     reach_m: Positive
@@ -38,8 +38,9 @@ class Sotl(Controller):
         if not observation.can_switch:
             return target
         sums = self._service[observation.signal.id] @ kappa
-        green_is_idle = approaching[green].sum() == 0
-        if sums.max() < self.threshold_veh_s and not green_is_idle:
+        wanted = observation.best_phase(sums)
+        ending = sorted(target - wanted)
+        if sums.max() < self.threshold_veh_s and approaching[ending].any():
             return target
-        crossing = observation.count(self.platoon_reach_m)[green].sum()
-        return target if 0 < crossing <= self.platoon_tail else observation.best_phase(sums)
+        crossing = observation.count(self.platoon_reach_m)[ending].sum()
+        return target if 0 < crossing <= self.platoon_tail else wanted

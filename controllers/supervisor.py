@@ -17,6 +17,7 @@ _EPSILON_S = 1e-6
 class Supervisor:
     def __init__(self, controller: Controller, context: Context, probe: Probe) -> None:
         self._controller = controller
+        self._max_hold_s = context.rules.max_hold
         self._sensors = Sensors(context, probe)
         self._next_decision_s = -float("inf")
         self._observations: dict[str, Observation] = {}
@@ -47,6 +48,7 @@ class Supervisor:
         for seen, lights, guard, view in self._units:
             request = self._controller.decide(seen)
             forced = guard.forced(now_s, lights.green, view.halted, view.present)
+            lights.hold_for(view.obstructed, 0.0 if forced else self._max_hold_s)
             if forced:
                 lights.aim(forced)
             elif request is not lights.target:

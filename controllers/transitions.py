@@ -50,8 +50,17 @@ class Transitions:
         self._min_green_s = self._whole_steps_s(min_green_s)
         self._amber_end_s = [-math.inf] * size
         self._ending: Phase = frozenset()  # in amber or clearance, or red only just now
+        self._obstructed: Phase = frozenset()
+        self._max_hold_s = 0.0
         self._settled = False
         self._state = ""
+
+    def hold_for(self, obstructed: Phase, max_hold_s: float) -> None:
+        """Lengthen the clearance of movements whose vehicles are stuck inside the junction.
+
+        Letting their conflicts in can close a circle of vehicles that all wait for each other.
+        """
+        self._obstructed, self._max_hold_s = obstructed, max_hold_s
 
     def aim(self, target: Phase) -> None:
         """Set the movements to show green. They must be compatible."""
@@ -100,10 +109,12 @@ class Transitions:
     def _start_greens(self, now_s: float, clearing: Phase) -> None:
         movements = self.signal.movements
         in_the_way = clearing | (self.green - self.target) | self._demoted()
+        stuck = {i for i in self._obstructed if now_s < self.clear_s[i] + self._max_hold_s}
         ready = {
             i
             for i in self.target - self.green
             if not movements[i].foes & in_the_way
+            and not movements[i].conflicts & stuck
             and (i not in self._ending or self._amber_end_s[i] + self._step_s <= now_s)
             and i not in clearing
         }

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from controllers.sensing import Probe
+from experiments.heap import holes_filled
 from networks import sumo_tools
 from networks.errors import ShingoError
 
@@ -68,7 +69,8 @@ def _libsumo(arguments: Sequence[str], log: Path) -> Iterator[Sumo]:
         with log.open("ab") as file:
             os.dup2(file.fileno(), 2)
         try:
-            libsumo.start(["sumo", *arguments])
+            with holes_filled():
+                libsumo.start(["sumo", *arguments])
             yield libsumo
         finally:
             libsumo.close()

@@ -1,0 +1,230 @@
+"""One signal's decision: list the jobs, search for a schedule, and ask for its first step."""
+
+import numpy as np
+
+from controllers.lookahead.jobs import Job, Setting, list_jobs, publish
+from controllers.lookahead.search import STATE_ROWS, State, search
+from controllers.observation import Floats, Ints
+from controllers.prediction.assignment import assign
+from controllers.prediction.compiled import compiled
+from controllers.prediction.layout import Fact, Flags, Light, Relation
+from controllers.prediction.windows import NEVER
+
+
+@compiled
+def decide(
+    distance_m: Floats,
+    speed_mps: Floats,
+    waited_s: Floats,
+    shares: Floats,
+    pedestrians: Floats,
+    lights: Floats,
+    now_s: float,
+    facts: Floats,
+    relations: Flags,
+    phases: Flags,
+    outlook: Floats,
+    links_in: Floats,
+    links_out: Floats,
+    plans: Floats,
+    plan_sizes: Ints,
+    here: int,
+    settings: Floats,
+    wanted: Flags,
+) -> None:
+    """Sets `wanted` to the movements to ask for, and `plans[here]` to the planned departures."""
+    settled_s = now_s + settings[Setting.min_green_s]
+    cars = assign(distance_m, speed_mps, shares, facts, lights, settled_s, False)
+    jobs = list_jobs(
+        cars,
+        waited_s,
+        pedestrians,
+        facts,
+        lights,
+        outlook,
+        links_in,
+        links_out,
+        plans,
+        plan_sizes,
+        now_s,
+        settings,
+    )
+    # The search works on the movements that have jobs, numbered afresh.
+    local = np.full(len(wanted), -1)
+    active, count = np.empty(len(wanted), np.int64), 0
+    for job in jobs:
+        m = int(job[Job.MOVEMENT])
+        if local[m] < 0:
+            local[m], active[count] = count, m
+            count += 1
+    active = active[:count]
+    own_facts, own_relations = _restricted(facts, relations, active)
+    start = _present_state(facts, relations, lights, now_s, active, local)
+    queued, ends = _queued(jobs, own_facts, local, start)
+    own_phases = _distinct(phases, active, own_relations)
+    best = search(queued, ends, own_facts, own_relations, own_phases, start, settings)
+    for job in queued:
+        job[Job.MOVEMENT] = active[int(job[Job.MOVEMENT])]
+    plan_sizes[here] = publish(queued, outlook[2], now_s, plans[here])
+    _request(best, active, facts, relations, phases, lights, settings, wanted)
+
+
+@compiled
+def _restricted(facts: Floats, relations: Flags, active: Ints) -> tuple[Floats, Flags]:
+    count = len(active)
+    own_facts = np.empty((len(facts), count))
+    own_relations = np.empty((len(relations), count, count), np.bool_)
+    for a in range(count):
+        for row in range(len(facts)):
+            own_facts[row, a] = facts[row, active[a]]
+        for b in range(count - 1, -1, -1):
+            if facts[Fact.QUEUE, active[b]] == facts[Fact.QUEUE, active[a]]:
+                own_facts[Fact.QUEUE, a] = b
+            for plane in range(len(relations)):
+                own_relations[plane, a, b] = relations[plane, active[a], active[b]]
+    return own_facts, own_relations
+
+
+@compiled
+def _present_state(
+    facts: Floats, relations: Flags, lights: Floats, now_s: float, active: Ints, local: Ints
+) -> Floats:
+    state = np.zeros((STATE_ROWS, len(active)))
+    for a in range(len(active)):
+        m = active[a]
+        state[State.IS_OPEN, a] = lights[Light.GREEN, m]
+        state[State.PROTECTED, a] = lights[Light.PROTECTED, m]
+        state[State.CLOSE, a] = max(0.0, lights[Light.MAY_END, m] - now_s)
+        state[State.CLEAR, a] = max(-2.0, lights[Light.CLEAR, m] - now_s)
+        state[State.FIRST_OPEN, a], state[State.KEPT, a] = NEVER, -NEVER
+        for other in range(len(local)):
+            if local[other] < 0 and relations[Relation.FOE, m, other]:
+                clear_s = lights[Light.CLEAR, other] - now_s
+                if _must_end(relations, lights, other, m):
+                    clear_s = (
+                        max(0.0, lights[Light.MAY_END, other] - now_s) + facts[Fact.CHANGE, other]
+                    )
+                state[State.BARRED, a] = max(state[State.BARRED, a], clear_s)
+    return state
+
+
+@compiled
+def _must_end(relations: Flags, lights: Floats, green: int, starting: int) -> bool:
+    if lights[Light.GREEN, green] == 0:
+        return False
+    is_demoted = False
+    for m in range(lights.shape[1] if lights[Light.PROTECTED, green] > 0 else 0):
+        is_demoted |= (
+            relations[Relation.BRINGS, starting, m] and relations[Relation.YIELDS, green, m]
+        )
+    return is_demoted or bool(relations[Relation.CONFLICT, green, starting])
+
+
+@compiled
+def _queued(jobs: Floats, own_facts: Floats, local: Ints, start: Floats) -> tuple[Floats, Ints]:
+    """The jobs by queue and then by arrival, and where each queue's rows end."""
+    queued, ends, rows = np.empty_like(jobs), np.zeros(own_facts.shape[1], np.int64), 0
+    order = np.empty(len(jobs), np.int64)
+    for queue in range(len(ends)):
+        start[State.NEXT, queue] = first = rows
+        for j in range(len(jobs)):
+            if own_facts[Fact.QUEUE, local[int(jobs[j, Job.MOVEMENT])]] == queue:
+                k = rows
+                while k > first and jobs[order[k - 1], Job.ARRIVAL] > jobs[j, Job.ARRIVAL]:
+                    order[k] = order[k - 1]
+                    k -= 1
+                order[k] = j
+                rows += 1
+        ends[queue] = rows
+    for row in range(rows):
+        for column in range(jobs.shape[1]):
+            queued[row, column] = jobs[order[row], column]
+        queued[row, Job.MOVEMENT] = local[int(queued[row, Job.MOVEMENT])]
+    return queued, ends
+
+
+@compiled
+def _distinct(phases: Flags, active: Ints, own_relations: Flags) -> Flags:
+    """The candidates that are worth trying: no other serves the same jobs at least as well."""
+    count = len(active)
+    quality = np.zeros((len(phases), count), np.int64)  # 0 red, 1 yielding, 2 protected
+    for p in range(len(phases)):
+        for a in range(count):
+            quality[p, a] = 2 * phases[p, active[a]]
+            for b in range(count):
+                if phases[p, active[b]] and own_relations[Relation.YIELDS, a, b]:
+                    quality[p, a] = min(quality[p, a], 1)
+    kept, rows = np.empty((len(phases), count), np.bool_), 0
+    for p in range(len(phases)):
+        is_beaten = False
+        for q in range(len(phases)):
+            no_worse, better = True, q < p
+            for a in range(count):
+                no_worse &= quality[q, a] >= quality[p, a]
+                better |= quality[q, a] > quality[p, a]
+            is_beaten |= no_worse and better
+        if not is_beaten:
+            for a in range(count):
+                kept[rows, a] = quality[p, a] > 0
+            rows += 1
+    return kept[:rows]
+
+
+@compiled
+def _request(
+    best: Floats,
+    active: Ints,
+    facts: Floats,
+    relations: Flags,
+    phases: Flags,
+    lights: Floats,
+    settings: Floats,
+    wanted: Flags,
+) -> None:
+    """Greens that the schedule still needs, those that it is time to ask for, then idle greens."""
+    size = len(wanted)
+    wanted[:] = False
+    for a in range(len(active)):
+        if best[State.KEPT, a] > 0:
+            _include(relations, active[a], wanted)
+    opens_s = best[State.FIRST_OPEN].copy()
+    is_starting = False
+    for _ in range(len(active)):
+        a = int(np.argmin(opens_s))
+        m, open_s, wait_s = active[a], opens_s[a], 0.0
+        opens_s[a] = np.inf
+        for other in range(size):
+            if _must_end(relations, lights, other, m):
+                wait_s = max(wait_s, facts[Fact.CHANGE, other])
+        if open_s - wait_s <= 0.5:
+            is_starting |= _include(relations, m, wanted)
+    needed = wanted.copy()
+    for m in range(size):
+        if lights[Light.GREEN, m] > 0 and not wanted[m]:
+            is_in_the_way = False
+            for a in range(len(active) if settings[Setting.drop_idle] and not is_starting else 0):
+                is_in_the_way |= needed[active[a]] and relations[Relation.YIELDS, active[a], m]
+            for a in range(len(active)):
+                is_in_the_way &= active[a] != m
+            if not is_in_the_way:
+                _include(relations, m, wanted)
+    if is_starting and not settings[Setting.deliberate_red]:
+        for p in range(len(phases)):
+            is_superset = True
+            for m in range(size):
+                is_superset &= phases[p, m] or not needed[m]
+            if is_superset:
+                for m in range(size):
+                    if phases[p, m]:
+                        _include(relations, m, wanted)
+                break
+
+
+@compiled
+def _include(relations: Flags, m: int, wanted: Flags) -> bool:
+    for other in range(len(wanted)):
+        if wanted[other] and relations[Relation.CONFLICT, m, other]:
+            return False
+    for other in range(len(wanted)):
+        wanted[other] |= relations[Relation.BRINGS, m, other]
+    return True

@@ -1,0 +1,89 @@
+"""What `lookahead` works out once about a signal: its candidates, horizons and neighbours."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from controllers.interface import Context
+from controllers.lookahead.jobs import Link
+from controllers.observation import Floats
+from controllers.prediction.layout import Fact, Layout, Relation
+from networks.approaches import approach_lanes, follow_exit
+from networks.signals import Phase
+
+_SPACING_M = 7.0
+_MOST_CANDIDATES = 16
+
+
+def candidates(layout: Layout, by_movement: bool) -> list[Phase]:
+    """The program's phases, and with `by_movement` one that protects each approach in full."""
+    signal, conflicts = layout.signal, layout.relations[Relation.CONFLICT]
+    used = [m.index for m in signal.movements if m.connections]
+
+    def grown(seeds: list[int]) -> Phase:
+        chosen: set[int] = set()
+        protected = frozenset(seeds)
+        for i in [*seeds, *used]:
+            slows_a_seed = any(signal.movements[s].yields_to & layout.brings[i] for s in protected)
+            if not conflicts[i, sorted(chosen)].any() and (i in protected or not slows_a_seed):
+                chosen |= layout.brings[i]
+        return frozenset(chosen)
+
+    found = list(layout.phases)
+    if by_movement:
+        approaches = defaultdict(list)
+        for i in used:
+            if not signal.movements[i].is_crossing:
+                approaches[signal.movements[i].connections[0].source.edge].append(i)
+        found += [grown(seeds) for seeds in approaches.values()]
+    found = list(dict.fromkeys(found))[: max(_MOST_CANDIDATES, len(layout.phases))]
+    for i in used:
+        if not any(i in phase for phase in found):
+            found.append(grown([i]))
+    return found
+
+
+def outlook(layout: Layout, context: Context) -> Floats:
+    """Rows, per movement: its flow (0 for now), the driving time across which it is seen, and the
+    least movement of its approach."""
+    signal, range_m = layout.signal, context.sensing.range
+    rows = np.zeros((3, len(signal.movements)))
+    for lane in approach_lanes(context.roads, signal, range_m, context.signals):
+        own = sorted(lane.reachable)
+        seen_s = min(lane.start_to_line_m, range_m) / layout.facts[Fact.SPEED, own]
+        rows[1, own], rows[2, own] = np.maximum(rows[1, own], seen_s), own[0]
+    return rows
+
+
+def links(context: Context) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """For each signal, its table of roads from neighbours in range, and of roads to them."""
+    numbers = {signal_id: number for number, signal_id in enumerate(context.signals)}
+    inward: dict[str, list[list[float]]] = {signal_id: [] for signal_id in numbers}
+    outward: dict[str, list[list[float]]] = {signal_id: [] for signal_id in numbers}
+    for signal in context.signals.values():
+        for movement in signal.movements:
+            if not movement.connections or movement.is_crossing:
+                continue
+            connection = movement.connections[0]
+            road = follow_exit(context.roads, connection, context.signals)
+            if road.next_signal is None or road.length_m > context.sensing.range:
+                continue
+            length_m = road.length_m + context.roads.length_inside_m(connection)
+            storage = sum(lane.length_m for lane, _ in road.lanes) / _SPACING_M
+            travel_s = length_m / connection.target.speed_mps + 2.0
+            row = [
+                movement.index,
+                min(road.next_movements),
+                road.length_m,
+                travel_s,
+                max(storage, 1),
+            ]
+            inward[road.next_signal].append([numbers[signal.id], *row])
+            outward[signal.id].append([numbers[road.next_signal], *row])
+
+    def tables(rows: dict[str, list[list[float]]]) -> dict[str, Floats]:
+        return {
+            i: np.array(own, dtype=np.float64).reshape(-1, len(Link)) for i, own in rows.items()
+        }
+
+    return tables(inward), tables(outward)

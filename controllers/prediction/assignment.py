@@ -1,0 +1,80 @@
+"""Decide which stop-line queue each sensed vehicle joins, and which light it waits for."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from controllers.observation import Floats
+from controllers.prediction.compiled import compiled
+from controllers.prediction.layout import Fact, Light
+
+_LEAST_SHARE = 0.05
+_AT_LINE_M = 8.0
+_REACTION_S = 3.0
+
+
+class Car(IntEnum):
+    """Columns of the array of cars."""
+
+    DISTANCE = 0  # m to the stop line
+    SPEED = 1  # m/s
+    MOVEMENT = 2
+    WEIGHT = 3  # the chance that it joins this queue
+    VEHICLE = 4  # its row in the observation
+
+
+CAR_COLUMNS = len(Car)
+
+
+@compiled
+def assign(
+    distance_m: Floats,
+    speed_mps: Floats,
+    shares: Floats,
+    facts: Floats,
+    lights: Floats,
+    settled_s: float,
+    whole_cars: bool,
+) -> Floats:
+    """A row for each vehicle and queue that it may join, nearest first.
+
+    In a shared lane it waits for the rarest green that it may need. With `whole_cars` each
+    vehicle joins one queue only, chosen so that the queues get their expected totals.
+    `settled_s` is the time plus the minimum green, to compare with `Light.MAY_END`.
+    """
+    count, size = shares.shape
+    cars = np.empty((count * (1 if whole_cars else min(size, 8)), CAR_COLUMNS))
+    weight, owed = np.empty(size), np.zeros(size)
+    needed, rarity = np.empty(size, np.int64), np.empty(size)
+    rows = 0
+    for i in range(count):
+        weight[:], rarity[:] = 0.0, np.inf
+        for m in range(size):
+            weight[int(facts[Fact.QUEUE, m])] += shares[i, m]
+        stands_at_line = speed_mps[i] < 0.1 and distance_m[i] < _AT_LINE_M
+        for m in range(size):
+            queue = int(facts[Fact.QUEUE, m])
+            if shares[i, m] > _LEAST_SHARE * weight[queue] or (stands_at_line and shares[i, m] > 0):
+                # A vehicle that lets a green go by wants another light.
+                is_ignored = (
+                    stands_at_line
+                    and lights[Light.GREEN, m] > 0
+                    and lights[Light.MAY_END, m] + _REACTION_S <= settled_s
+                )
+                score = facts[Fact.PHASES, m] - 0.5 * shares[i, m] + 100.0 * is_ignored
+                if score < rarity[queue]:
+                    rarity[queue], needed[queue] = score, m
+        if whole_cars:
+            owed += weight
+            best = np.argmax(np.where(weight > _LEAST_SHARE, owed, -np.inf))
+            owed[best] -= weight.sum()
+            total = weight.sum()
+            weight[:] = 0.0
+            weight[best] = total
+        for queue in range(size):
+            if weight[queue] > _LEAST_SHARE and rarity[queue] < np.inf and rows < len(cars):
+                cars[rows, Car.DISTANCE], cars[rows, Car.SPEED] = distance_m[i], speed_mps[i]
+                cars[rows, Car.MOVEMENT], cars[rows, Car.WEIGHT] = needed[queue], weight[queue]
+                cars[rows, Car.VEHICLE] = i
+                rows += 1
+    return cars[:rows]

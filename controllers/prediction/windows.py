@@ -1,0 +1,58 @@
+"""When each movement would be green, if a signal asked for one target after another."""
+
+import numpy as np
+
+from controllers.observation import Floats
+from controllers.prediction.compiled import compiled
+from controllers.prediction.layout import Fact, Flags, Light, Relation
+
+NEVER = 1e9
+
+
+@compiled
+def green_windows(
+    facts: Floats,
+    relations: Flags,
+    lights: Floats,
+    now_s: float,
+    min_green_s: float,
+    targets: Flags,
+    requests_s: Floats,
+) -> Floats:
+    """Follow the transition layer's rules for `targets[schedule, stage]`, each asked for at
+    `requests_s[schedule, stage]`. Returns [schedule, movement, window, (start, end)] in s from now.
+    """
+    schedules, stages, size = targets.shape
+    windows = np.full((schedules, size, stages + 1, 2), NEVER)
+    used = np.empty(size, np.int64)
+    for s in range(schedules):
+        green, protected = lights[Light.GREEN] > 0, lights[Light.PROTECTED] > 0
+        may_end_s, clear_s = lights[Light.MAY_END] - now_s, lights[Light.CLEAR] - now_s
+        used[:] = 0
+        for m in range(size):
+            if green[m]:
+                windows[s, m, 0, 0] = -NEVER
+        for stage in range(stages):
+            target, at_s = targets[s, stage], requests_s[s, stage]
+            if at_s >= NEVER:
+                break
+            for m in range(size):
+                yields = facts[Fact.ALWAYS_YIELDS, m] > 0
+                for other in range(size):
+                    yields |= target[other] and relations[Relation.YIELDS, m, other]
+                if green[m] and (not target[m] or (protected[m] and yields)):
+                    end_s = max(at_s, may_end_s[m])
+                    windows[s, m, used[m], 1] = end_s
+                    green[m], clear_s[m] = False, end_s + facts[Fact.CHANGE, m]
+                    used[m] += 1
+                protected[m] = not yields
+            for m in range(size):
+                if target[m] and not green[m]:
+                    amber_end_s = clear_s[m] - facts[Fact.CHANGE, m] + facts[Fact.AMBER, m]
+                    start_s = max(at_s, clear_s[m], amber_end_s + 1)
+                    for other in range(size):
+                        if relations[Relation.FOE, m, other]:
+                            start_s = max(start_s, clear_s[other])
+                    windows[s, m, used[m], 0] = start_s
+                    green[m], may_end_s[m] = True, start_s + min_green_s
+    return windows
