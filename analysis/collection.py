@@ -64,7 +64,7 @@ def load_runs(source: str | Path | Iterable[Run]) -> pd.DataFrame:
     rows = [
         {
             "network": config["network.name"],
-            "controller": _variant(config, swept, configs),
+            "controller": _variant(config, swept),
             "method": config["controller.name"],
             **{key: config.get(key) for key in swept},
             "seed": config.get("seed"),
@@ -125,26 +125,25 @@ def _flatten(node: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
             yield f"{prefix}{key}", str(value) if key == "name" else value
 
 
-def _swept_keys(configs: list[dict[str, Any]]) -> list[str]:
-    """A group's key counts only if it varies within one choice of that group."""
+def _swept_keys(configs: list[dict[str, Any]]) -> dict[str, set[object]]:
+    """Each key that varies within one choice of its group, and the names of those choices."""
     readable = [config for config in configs if "seed" in config]
-    swept = []
+    swept = {}
     for key in dict.fromkeys(key for config in readable for key in config):
         group = key.partition(".")[0]
         values: dict[object, set[object]] = {}
         for config in readable:
             values.setdefault(config.get(f"{group}.name"), set()).add(config.get(key))
-        if key != "seed" and any(len(found) > 1 for found in values.values()):
-            swept.append(key)
+        if key != "seed" and (names := {name for name, found in values.items() if len(found) > 1}):
+            swept[key] = names
     return swept
 
 
-def _variant(config: dict[str, Any], swept: list[str], configs: list[dict[str, Any]]) -> str:
+def _variant(config: dict[str, Any], varying: Mapping[str, set[object]]) -> str:
     name = config["controller.name"]
     own = {
         key.removeprefix("controller."): config.get(key)
-        for key in swept
-        if key.startswith("controller.")
-        and any(c["controller.name"] == name and c.get(key) != config.get(key) for c in configs)
+        for key, names in varying.items()
+        if key.startswith("controller.") and name in names
     }
     return f"{name} ({describe_values(own)})" if own else str(name)

@@ -18,11 +18,8 @@ def analyse(run: Run, roads: Roads | None = None) -> tuple[dict[str, Any], dict[
     """The contents of metrics.json and breakdown.json, computed from the run's other files."""
     roads = roads or run.roads
     folder, end_s = run.folder, run.record["end_s"]
-    warmup_s = run.config["sim"]["warmup"]
-    from_s = run.record["begin_s"] + warmup_s
-    trips, walks = outputs.read_trips(folder / run_folder.TRIPINFO, end_s)
-    trips = [trip for trip in trips if from_s <= trip.due_s < end_s or _counts(trip, warmup_s)]
-    walk_delays_s = [lost_s for depart_s, lost_s in walks if depart_s >= from_s]
+    from_s = run.record["begin_s"] + run.config["sim"]["warmup"]
+    trips, walk_delays_s = run.read_trips()
     delays_s = [trip.delay_s for trip in trips]
     percentiles_s = np.percentile(delays_s or [0.0], range(101)).round(_DIGITS).tolist()
     driving_s = sum(trip.duration_s for trip in trips)
@@ -64,11 +61,6 @@ def analyse(run: Run, roads: Roads | None = None) -> tuple[dict[str, Any], dict[
         "junctions": {j: places.with_means(v) for j, v in junctions.items()},
     }
     return metrics, breakdown
-
-
-def _counts(trip: outputs.Trip, warmup_s: float) -> bool:
-    """Without a warm-up every inserted vehicle counts, even one from a loaded state."""
-    return trip.inserted and not warmup_s
 
 
 def _mean(values: Sequence[float]) -> float:

@@ -1,11 +1,12 @@
 """A run folder: the names of its files, and a reader."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from analysis.outputs import Trip, read_trips
 from networks.errors import ShingoError
 from networks.roads import Roads, read_roads
 
@@ -106,6 +107,24 @@ class Run:
     @cached_property
     def roads(self) -> Roads:
         return read_roads(self.folder / NETWORK)
+
+    def trips(self) -> "pd.DataFrame":
+        """Every vehicle that the metrics count, by id."""
+        import pandas as pd
+
+        columns = [field.name for field in fields(Trip)]
+        return pd.DataFrame(map(astuple, self.read_trips()[0]), columns=columns).set_index("id")
+
+    def read_trips(self) -> tuple[list[Trip], list[float]]:
+        """The vehicles, and each pedestrian's delay in s, after the warm-up."""
+        warmup_s, end_s = self.config["sim"]["warmup"], self.record["end_s"]
+        from_s = self.record["begin_s"] + warmup_s
+        trips, walks = read_trips(self.folder / TRIPINFO, end_s)
+        # Without a warm-up every inserted vehicle counts, even one from a loaded state.
+        return (
+            [t for t in trips if from_s <= t.due_s < end_s or (t.inserted and not warmup_s)],
+            [lost_s for depart_s, lost_s in walks if depart_s >= from_s],
+        )
 
     def edges(self) -> "pd.DataFrame":
         """Vehicles, distance, delay and stops on each edge that was used."""

@@ -6,8 +6,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
 
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -83,7 +85,7 @@ class Table:
 
 def number(value: float, half_width: float = math.nan) -> str:
     """`12.3 ± 0.4`, to about three significant figures."""
-    if pd.isna(value):
+    if value is None or math.isnan(value):
         return "–"
     size = max(abs(value), 0.0 if math.isnan(half_width) else half_width)
     digits = 0 if size >= 1000 else 1 if size >= 10 else 2 if size >= 1 else 3
@@ -116,7 +118,7 @@ def markdown_prose(text: str) -> str:
     return re.sub(r"([\\`*_<>&\[\]~$|#])", r"\\\1", text)
 
 
-def write_csv(frame: pd.DataFrame, path: Path) -> None:
+def write_csv(frame: "pd.DataFrame", path: Path) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
     def defused(value: object) -> object:

@@ -40,6 +40,15 @@ sensing:
   miss_rate: 0  # chance that a vehicle is missed, drawn anew each second
   position_error: 0  # m, standard deviation
 
+advice:  # speeds that meet only green lights; it needs a fixed-time controller
+  share: 0  # of the vehicles of that class that follow it
+  vehicle_class: passenger  # SUMO's vClass, such as passenger or bicycle
+  method: exact  # exact, or prefix for the paper's
+  min_kmh: null  # null is half of max_kmh
+  max_kmh: null  # null is 16 for bicycles, else the speed limit
+  margin_s: 2  # kept from both ends of each green
+  speed_error: 0  # standard deviation of the speed kept on a section, as a share of the advised
+
 hydra:
   output_subdir: null
   job:

@@ -1,7 +1,7 @@
 """What a control method implements, and what it is told before the run."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from controllers.observation import Observation
@@ -24,6 +24,18 @@ class Context:
     sensing: Sensing
     step_s: float
     seed: int
+
+
+@dataclass(frozen=True)
+class Pedals:
+    """What speed advice may ask of, and do to, the vehicle that carries it."""
+
+    vehicle_class: Callable[[str], str]
+    speed_mps: Callable[[str], float]
+    allowed_mps: Callable[[str], float]
+    accel_mps2: Callable[[str], float]
+    next_links: Callable[[str], Sequence[tuple[str, int, float, str]]]
+    hold_speed: Callable[[str, float], None]  # −1 hands control back to the driver
 
 
 class Controller(ABC):
@@ -52,3 +64,7 @@ class Planner(ABC):
 
         `demand()` gives the mean flow on each route, as a traffic count would.
         """
+
+    def notices(self) -> list[str]:
+        """Warnings about the plan just made, for the run's record."""
+        return []

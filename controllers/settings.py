@@ -1,9 +1,10 @@
-"""The safety rules and the sensing that every method shares."""
+"""The safety rules, the sensing and the speed advice that every method shares."""
 
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from networks.params import Bounds, NonNegative, Positive
+from networks.errors import ShingoError
+from networks.params import Bounds, NonNegative, Positive, Share
 from networks.signal_derivation import Permissive
 
 
@@ -27,3 +28,20 @@ class Sensing:
     range: Annotated[float, Bounds(10, 5000)]
     miss_rate: Annotated[float, Bounds(0, 0.99)]
     position_error: NonNegative
+
+
+@dataclass(frozen=True)
+class Advice:
+    """The `advice` config group: speed advice for riders under a fixed-time plan."""
+
+    share: Share
+    vehicle_class: str
+    method: Literal["exact", "prefix"]
+    min_kmh: Positive | None
+    max_kmh: Positive | None
+    margin_s: NonNegative
+    speed_error: Annotated[float, Bounds(0, 0.5)]
+
+    def __post_init__(self) -> None:
+        if self.min_kmh and self.max_kmh and self.min_kmh > self.max_kmh:
+            raise ShingoError("advice.min_kmh: must not exceed advice.max_kmh")

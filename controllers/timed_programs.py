@@ -1,6 +1,7 @@
 """Let the transition layer write a SUMO program, so that plans obey the same rules."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from controllers.interface import Context
@@ -30,12 +31,17 @@ def stage_steps(signal: Signal, stages: Sequence[Stage], context: Context) -> li
     return shown[len(stages) :]
 
 
+def draft_program(signal: Signal, stages: Sequence[Stage], context: Context) -> Program:
+    """Not yet checked against the maximum red."""
+    steps = tuple(step for stage in stage_steps(signal, stages, context) for step in stage)
+    return Program(signal.id, steps)
+
+
 def timed_program(
     signal: Signal, stages: Sequence[Stage], context: Context, offset_s: float = 0.0
 ) -> Program:
     """A fixed-time program whose first stage begins at `offset_s`."""
-    steps = tuple(step for stage in stage_steps(signal, stages, context) for step in stage)
-    program = Program(signal.id, steps, offset_s=offset_s)
+    program = replace(draft_program(signal, stages, context), offset_s=offset_s)
     check_max_red(program, context.rules.max_red)
     return program
 

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from controllers.interface import Pedals
 from controllers.sensing import Probe
 from experiments.heap import holes_filled
 from networks import sumo_tools
@@ -55,6 +56,19 @@ def probe(sumo: Sumo) -> Probe:
         next_links=sumo.vehicle.getNextTLS,
         people_on=sumo.edge.getLastStepPersonIDs,
         next_edge_of_person=sumo.person.getNextEdge,
+    )
+
+
+def pedals(sumo: Sumo) -> Pedals:
+    return Pedals(
+        vehicle_class=sumo.vehicle.getVehicleClass,
+        speed_mps=sumo.vehicle.getSpeed,
+        allowed_mps=lambda name: min(
+            sumo.vehicle.getAllowedSpeed(name), sumo.vehicle.getMaxSpeed(name)
+        ),
+        accel_mps2=sumo.vehicle.getAccel,
+        next_links=sumo.vehicle.getNextTLS,
+        hold_speed=sumo.vehicle.setSpeed,
     )
 
 

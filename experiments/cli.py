@@ -83,6 +83,37 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument("--route", type=str.split, help='for time-space diagrams: "edge edge ..."')
     report.add_argument("--signal", help="for timing charts")
 
+    plan = command("plan", "cycle, splits and offsets from a table of distances and counts")
+    _table_arguments(plan)
+    plan.add_argument(
+        "overrides", nargs="*", metavar="key=value", help="such as controller.cycle_s=60"
+    )
+
+    advise = command("advise", "speeds that meet only green lights, from a table of signals")
+    _table_arguments(advise)
+    for flag, default, text in (
+        ("--min-kmh", 8.0, "the lowest speed to advise"),
+        ("--max-kmh", 16.0, "the highest"),
+        ("--margin-s", 0.0, "kept from both ends of each green"),
+        ("--gear", 2.3, "chainring teeth over sprocket teeth"),
+        ("--wheel-m", 2.07, "the wheel's circumference"),
+    ):
+        advise.add_argument(flag, type=float, default=default, help=f"{text} (%(default)g)")
+    advise.add_argument("--depart-s", type=float, help="default: as the first signal turns green")
+    advise.add_argument(
+        "--within-s", type=float, default=0.0, help="choose the best departure up to so much later"
+    )
+    advise.add_argument(
+        "--method", choices=["exact", "prefix"], default="exact", help="prefix is the paper's"
+    )
+
+    export = command("export", "write a run as a plain SUMO scenario that needs no shingo")
+    export.add_argument("folder", type=Path, help="of the run")
+    export.add_argument("--out", type=Path, help="default FOLDER/scenario")
+
+    doctor = command("doctor", "check the installation, and what can be controlled in a scenario")
+    doctor.add_argument("scenario", nargs="?", type=Path, help="a .sumocfg or .net.xml file")
+
     study = command("study", "run a named sweep and test its claims", listing.splitlines()[-1])
     study.add_argument("name")
     study.add_argument(
@@ -95,3 +126,10 @@ def _parser() -> argparse.ArgumentParser:
     study.add_argument("--quick", action="store_true", help="a small version, in under a minute")
     study.add_argument("-cd", "--config-dir", type=Path, help="your own YAML files")
     return parser
+
+
+def _table_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("table", type=Path, help="a CSV or Excel file")
+    parser.add_argument("--sample", action="store_true", help="first write a sample table there")
+    parser.add_argument("--json", action="store_true", help="print JSON; files only with --out")
+    parser.add_argument("--out", type=Path, help="for figures and files (default outputs/NAME)")

@@ -14,7 +14,7 @@ from experiments.step_loop import Actor, Outcome, run_steps
 from experiments.sumo_options import sumo_arguments
 from networks import xml_files
 from networks.errors import ShingoError
-from networks.programs import write_programs
+from networks.programs import Program, write_programs
 from networks.route_flows import mean_route_flows
 from networks.scenario import Scenario
 from networks.signal_derivation import survey_signals
@@ -52,11 +52,12 @@ def simulate(spec: RunSpec, out: Path, report: ShareDone) -> Simulated:
         notices.append("the network has no signal to control")
     if float(scenario.options.get("max-depart-delay", -1)) >= 0:
         notices.append("max-depart-delay is ignored, as it would drop demand")
-    extras = []
+    extras, programs = [], []
     if isinstance(spec.controller, Planner):
         demand = functools.cache(lambda: _scaled_demand(scenario, end_s, sim.scale))
         if programs := spec.controller.programs(context, demand):
             extras.append(write_programs(out / run_folder.PROGRAMS, programs))
+        notices += spec.controller.notices()
     arguments = sumo_arguments(scenario, spec.settings, end_s, extras, out)
 
     def progress(now_s: float) -> None:
@@ -69,6 +70,8 @@ def simulate(spec: RunSpec, out: Path, report: ShareDone) -> Simulated:
         actors = []
         if isinstance(spec.controller, Controller) and context.signals:
             actors.append(_signal_actor(sumo, spec.controller, context))
+        if spec.settings.advice.share:
+            actors.append(_rider_actor(sumo, spec, scenario, programs))
         locked_after_s = max(sim.gridlock, 2 * spec.settings.signals.max_red)
         outcome = run_steps(sumo, actors, end_s, locked_after_s, halts, progress)
     if sim.warmup and outcome.end_s <= scenario.begin_s + sim.warmup:
@@ -111,3 +114,18 @@ def _signal_actor(sumo: backend.Sumo, controller: Controller, context: Context) 
             show(signal_id, state)
 
     return act
+
+
+def _rider_actor(
+    sumo: backend.Sumo, spec: RunSpec, scenario: Scenario, programs: Sequence[Program]
+) -> Actor:
+    from controllers.advice.riders import Riders
+
+    active = {**scenario.roads.programs, **{program.signal_id: program for program in programs}}
+    fixed = {name: program for name, program in active.items() if program.kind == "static"}
+    if isinstance(spec.controller, Controller) or (active and not fixed):
+        raise ShingoError(
+            "advice.share: speed advice needs fixed-time signals, such as those of existing, "
+            "webster, clayton or maxband"
+        )
+    return Riders(spec.settings.advice, fixed, spec.settings.seed, backend.pedals(sumo)).step

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from controllers.interface import Controller, Planner
-from controllers.settings import Rules, Sensing
+from controllers.settings import Advice, Rules, Sensing
 from experiments.composition import Config
 from experiments.shadowing import INSTALL_ROOT, PACKAGES
 from networks import sumo_tools
@@ -45,6 +45,7 @@ class Settings:
     sim: Sim
     signals: Rules
     sensing: Sensing
+    advice: Advice
 
 
 @dataclass(frozen=True)

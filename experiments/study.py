@@ -39,16 +39,18 @@ class Study:
     claims: list[dict[str, Any]] = field(default_factory=list)
 
     def sweep(
-        self, name: str, cases: Iterable[Case], seeds: int, check: bool = True
+        self, name: str, cases: Iterable[Case], seeds: int | None, check: bool = True
     ) -> pd.DataFrame:
-        """Run each case on `seeds` seeds, reusing what is there. One row per run, in order."""
+        """Run each case on `seeds` seeds, reusing what is there. One row per run, in order.
+
+        With `seeds=None` each case names its own seed.
+        """
         cases = list(cases)
-        print(f"{name}: {len(cases) * seeds} runs", flush=True)
-        combinations = [
-            [*overrides(case), f"seed={seed}", *self.passed_on]
-            for seed in range(FIRST_REPORTED_SEED, FIRST_REPORTED_SEED + seeds)
-            for case in cases
-        ]
+        if seeds is not None:
+            reported = range(FIRST_REPORTED_SEED, FIRST_REPORTED_SEED + seeds)
+            cases = [{**case, "seed": seed} for seed in reported for case in cases]
+        print(f"{name}: {len(cases)} runs", flush=True)
+        combinations = [[*overrides(case), *self.passed_on] for case in cases]
         result = run_sweep(self.composer, combinations, self.folder / "runs" / name)
         if check:
             result.check()
@@ -61,7 +63,7 @@ class Study:
 
 
 def overrides(case: Case) -> list[str]:
-    groups = ("network", "controller", "experiment", "advice")
+    groups = ("network", "controller", "experiment")
     return [f"{key}={value if key in groups else _written(value)}" for key, value in case.items()]
 
 

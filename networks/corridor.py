@@ -1,7 +1,10 @@
 """A main road with a signal and a side street at every junction, after Morioka's Chuo-dori."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate, pairwise
+from pathlib import Path
 from typing import Annotated
 
 from networks.blueprint import Blueprint
@@ -10,6 +13,7 @@ from networks.corridor_counts import (
     check_counts,
     counted_route_flows,
     junction_ids,
+    read_counts,
 )
 from networks.demand import VehicleType
 from networks.errors import ShingoError
@@ -21,6 +25,7 @@ from networks.scenario import RouteFlows
 
 @dataclass(frozen=True)
 class Corridor(Generated):
+    table: Path | None
     junctions: tuple[JunctionCounts, ...]
     lanes: Annotated[int, Bounds(1, 4)]
     approach_m: RoadLength
@@ -33,17 +38,24 @@ class Corridor(Generated):
         super().__post_init__()
         if not self.junctions:
             raise ShingoError("network.junctions: needs at least one junction")
-        places = [f"network.junctions[{i}]," for i in range(len(self.junctions))]
-        check_counts(self.junctions, places)
+        places = [f"network.junctions[{i}]," for i in range(len(self.counts))]
+        check_counts(self.counts, places)
 
-    def counts(self) -> tuple[JunctionCounts, ...]:
-        return self.junctions
+    @cached_property
+    def counts(self) -> Sequence[JunctionCounts]:
+        return read_counts(self.table) if self.table else self.junctions
+
+    @property
+    def signal_ids(self) -> list[str]:
+        return junction_ids(len(self.counts))
 
     def draw(self, blueprint: Blueprint) -> None:
         # The paper gives one saturation flow per approach, whichever way its vehicles turn.
         blueprint.options["junctions.limit-turn-speed"] = -1
-        counts = self.counts()
-        ids = junction_ids(len(counts))
+        # Wide lanes and corners let traffic pass a car that waits to turn across the road.
+        blueprint.options |= {"default.lanewidth": 5, "default.junctions.radius": 10}
+        counts = self.counts
+        ids = self.signal_ids
         positions_m = list(accumulate(junction.distance_m for junction in counts))
         blueprint.node("W", -self.approach_m, 0)
         blueprint.node("E", positions_m[-1] + self.approach_m, 0)
@@ -56,7 +68,7 @@ class Corridor(Generated):
             blueprint.street(west, east, self.main_speed_kmh, self.lanes, priority=2)
 
     def route_flows(self) -> RouteFlows:
-        return counted_route_flows(self.counts(), self.far_turn_share, self.left_hand)
+        return counted_route_flows(self.counts, self.far_turn_share, self.left_hand)
 
     def vehicle_type(self) -> VehicleType:
         return calibrate(self.vehicle, self.main_speed_kmh, self.main_saturation_vph)

@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from networks.blueprint import edges_along
 from networks.errors import ShingoError
 from networks.params import Flow, NonNegative, Share
 from networks.scenario import Route, RouteFlows
+from networks.user_tables import read_table
 
 MAX_JUNCTIONS = 100
 SHORTEST_LINK_M = 30.0
@@ -48,6 +50,12 @@ def check_counts(junctions: Sequence[JunctionCounts], places: Sequence[str]) -> 
                 raise ShingoError(
                     f"{place} {side}_to_east: with {side}_to_west it adds up to more than 1"
                 )
+
+
+def read_counts(path: Path) -> list[JunctionCounts]:
+    junctions, places = read_table(path, JunctionCounts)
+    check_counts(junctions, places)
+    return junctions
 
 
 def junction_ids(count: int) -> list[str]:

@@ -43,6 +43,27 @@ def measure_discharge(car: VehicleType, speed_kmh: float) -> Discharge:
     return Discharge(**json.loads((folder / "discharge.json").read_text()))
 
 
+def cruising_loss_share(car: VehicleType, speed_kmh: float, flow_vph: float) -> float:
+    """The time lost on a road without signals, as a share of the time at the speed limit."""
+    length_m = 600.0
+
+    def measure(folder: Path) -> None:
+        blueprint = Blueprint({})
+        blueprint.node("a", 0, 0)
+        blueprint.node("b", length_m, 0)
+        blueprint.edge("a", "b", speed_kmh)
+        arrivals = {"period": f"exp({flow_vph / 3600})", "end": 7200, "departSpeed": "max"}
+        flow = element("flow", id="f", type="car", from_="a_b", to="a_b", **arrivals)
+        xml_files.write(folder / "cars.rou.xml", "routes", [car.to_element(), flow])
+        arguments = ["-n", blueprint.build(), "-r", "cars.rou.xml"]
+        sumo_tools.run("sumo", [*arguments, "--tripinfo-output", "trips.xml"], folder)
+
+    folder = cached_folder("cruising", repr((car, speed_kmh, flow_vph)), measure)
+    trips = [trip.attrib for trip in xml_files.children(folder / "trips.xml")]
+    lost_s = np.mean([float(trip["timeLoss"]) + float(trip["departDelay"]) for trip in trips])
+    return float(lost_s * speed_kmh / 3.6 / length_m)
+
+
 def calibrate(car: VehicleType, speed_kmh: float, saturation_vph: float) -> VehicleType:
     """The same car, with the desired headway at which it discharges `saturation_vph`."""
     tried = []

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote
@@ -10,6 +10,7 @@ from urllib.parse import unquote
 from networks import xml_files
 from networks.errors import ShingoError
 from networks.scenario import Network, Scenario
+from networks.xml_files import element
 
 _SYNONYMS = {
     **dict.fromkeys(("n", "net"), "net-file"),
@@ -86,6 +87,20 @@ class SumoConfig(Network):
             raise ShingoError(
                 f"{self.path}: <{option}> must be a time, not {options[option]!r}"
             ) from None
+
+
+def write_sumocfg(
+    path: Path,
+    net_file: str,
+    route_files: Sequence[str],
+    additional_files: Sequence[str],
+    options: Mapping[str, object] | None = None,
+) -> Path:
+    """File names are relative to `path`."""
+    files = (net_file, ",".join(route_files), ",".join(additional_files))
+    values = {**(options or {}), **dict(zip(_INPUT_OPTIONS, files, strict=False))}
+    items = (element(key, value=value) for key, value in values.items() if value != "")
+    return xml_files.write(path, "configuration", items)
 
 
 def referenced(file: Path, parents: tuple[Path, ...] = ()) -> Iterator[Path]:

@@ -13,6 +13,7 @@ main_speed_kmh: 40
 side_speed_kmh: 38  # at which the calibrated car discharges the paper's 1550 veh/h
 main_saturation_vph: 1600  # per lane; vehicle.headway_s is calibrated in SUMO to give it
 far_turn_share: 0.3  # of the traffic that turns off the main road, the share that crosses oncoming
+table: null  # a CSV or Excel file with the columns of `junctions`, which it replaces
 # West to east. Flows arrive at the junction, in veh/h. north_to_east and its kin are the shares of
 # a side street's traffic that turn into the main road, a third each unless given.
 junctions:

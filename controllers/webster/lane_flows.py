@@ -48,13 +48,20 @@ def connection_flows(signal: Signal, turns: TurnFlows) -> dict[Connection, float
     return flows
 
 
+def lane_flows(signal: Signal, turns: TurnFlows) -> dict[str, dict[Connection, float]]:
+    """The flows out of each stop-line lane that has any."""
+    lanes: dict[str, dict[Connection, float]] = defaultdict(dict)
+    for c, flow_vph in connection_flows(signal, turns).items():
+        lanes[c.source.id][c] = flow_vph
+    return dict(lanes)
+
+
 def lane_service(signal: Signal, turns: TurnFlows, saturation_vph: float) -> tuple[Floats, Floats]:
     """(the share of saturation flow that each phase gives each lane, each lane's q/S)."""
-    flows = connection_flows(signal, turns)
-    lanes = defaultdict(list)
+    lanes = lane_flows(signal, turns)
+    flows = {c: flow_vph for own in lanes.values() for c, flow_vph in own.items()}
     link_vph: dict[int, float] = defaultdict(float)
     for c, flow_vph in flows.items():
-        lanes[c.source.id].append(c)
         link_vph[c.link] += flow_vph
     service = np.zeros((len(lanes), len(signal.phases)))
     for column, phase in enumerate(signal.phases):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 from controllers.interface import Context, Planner
-from controllers.timed_programs import Stage, longest_red_s, stage_steps, timed_program
+from controllers.timed_programs import Stage, draft_program, longest_red_s, timed_program
 from controllers.transitions import change_time_s
 from controllers.webster.formulas import critical_flow_ratios, optimal_cycle_s, split_greens_s
 from controllers.webster.lane_flows import TurnFlows, lane_service, turn_flows
@@ -77,8 +77,7 @@ class Webster(Planner):
             max(min(needs.webster_cycle_s, self.max_cycle_s), self.min_cycle_s, shortest_s)
         )
         while cycle_s > shortest_s:
-            steps = stage_steps(signal, needs.stages(cycle_s), context)
-            draft = Program(signal.id, tuple(step for stage in steps for step in stage))
+            draft = draft_program(signal, needs.stages(cycle_s), context)
             if longest_red_s(draft) <= context.rules.max_red:
                 break
             cycle_s -= 1
