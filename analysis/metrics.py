@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 
 from analysis import outputs, places, run_folder
+from analysis.rings import ring_metrics
 from analysis.run_folder import Run
 from analysis.wasted_green import wasted_green_share
 from networks import xml_files
+from networks.params import build
+from networks.rings import Rings
 from networks.roads import Roads
 
 _DIGITS = 6
@@ -47,6 +50,8 @@ def analyse(run: Run, roads: Roads | None = None) -> tuple[dict[str, Any], dict[
         "emergency_brakes": int(totals["safety"]["emergencyBraking"]),
         "gridlock": run.record["longest_standstill_s"] >= run.config["sim"]["gridlock"],
     }
+    if named := build(Rings, run.config["rings"], "rings").find(roads):
+        metrics |= ring_metrics(roads, named, edges, (end_s - from_s) / 3600)
     junctions = places.junction_totals(roads, edges)
     steps = [item.attrib for item in xml_files.children(folder / run_folder.SUMMARY)]
     breakdown = {

@@ -13,7 +13,7 @@ from analysis.document import Document
 from analysis.figures.signal_charts import busiest_signal, main_route
 from analysis.figures.style import looks
 from analysis.methods import methods_paragraph
-from analysis.result_tables import comparison_table, problem_table, summary_table
+from analysis.result_tables import comparison_table, problem_table, ring_table, summary_table
 from analysis.run_folder import Run
 from analysis.statistics import compare, groups, summarise
 from analysis.tables import latex_text, markdown_prose, write_csv
@@ -127,10 +127,22 @@ def _setting_figures(document: Document, runs: pd.DataFrame) -> pd.DataFrame:
             figures.plot_delay_distribution(figure.subplots(), rows, style)
         with document.figure(f"queues_{number}", f"Queues on {where}, moving mean.") as figure:
             figures.plot_queues(figure.subplots(), rows, style)
+        if "busiest_ring" in rows and rows["busiest_ring"].notna().all():
+            _ring_results(document, rows, number, where)
         examples.append(rows.sort_values("seed").drop_duplicates("controller"))
     # The best controllers, and the worst for contrast.
     ranked = examples[0].sort_values("delay_s")
     return pd.concat([ranked[: _MOST_RUNS_DRAWN - 1], ranked[_MOST_RUNS_DRAWN - 1 :][-1:]])
+
+
+def _ring_results(document: Document, runs: pd.DataFrame, number: int, where: str) -> None:
+    by_controller = {
+        key["controller"]: [Run(Path(folder)) for folder in rows["folder"]]
+        for key, rows in groups(runs, ["controller"])
+    }
+    with document.figure(f"ring_loads_{number}", f"Ring flows on {where}.") as figure:
+        figures.plot_ring_loads(figure.subplots(), by_controller, looks(by_controller))
+    document.table(f"rings_{number}", ring_table(by_controller, where))
 
 
 def _run_figures(

@@ -1,11 +1,14 @@
 """The tables of a report, from the statistics of its runs."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from analysis.collection import METRIC_LABELS, reported_metrics, settings
-from analysis.statistics import summarise
+from analysis.rings import RING_LABELS
+from analysis.run_folder import Run
+from analysis.statistics import mean_interval, summarise
 from analysis.tables import Table, cell, number
 
 _TROUBLES = ("failed", "gridlocked", "teleporting")
@@ -52,6 +55,15 @@ def comparison_table(runs: pd.DataFrame, comparisons: pd.DataFrame) -> Table:
     return Table(
         caption, [*map(_heading, keys), "Metric", "Pairs", "Difference", "Change", "p"], rows
     )
+
+
+def ring_table(runs: Mapping[str, Sequence[Run]], where: str) -> Table:
+    rows = []
+    for controller, own in runs.items():
+        for ring in own[0].metrics["rings"]:
+            values = ([run.metrics["rings"][ring][key] for run in own] for key in RING_LABELS)
+            rows.append([controller, ring, *(number(*mean_interval(v)[:2]) for v in values)])
+    return Table(f"Rings on {where}.", ["Controller", "Ring", *RING_LABELS.values()], rows)
 
 
 def problem_table(runs: pd.DataFrame) -> Table:

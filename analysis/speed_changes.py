@@ -8,7 +8,7 @@ from networks import xml_files
 
 
 def speed_changes(run: Run, least_kmh: float = 0.5) -> dict[str, int]:
-    """A change is a rise or fall of more than `least_kmh`. It ends when the speed holds or turns."""
+    """A change is a rise or fall of more than `least_kmh`. It ends as the speed holds or turns."""
     counts: Counter[str] = Counter()
     # Per vehicle: the speed where its trend began, its last speed, and that trend's sign.
     states: dict[str, tuple[float, float, int]] = {}

@@ -49,6 +49,11 @@ advice:  # speeds that meet only green lights; it needs a fixed-time controller
   margin_s: 2  # kept from both ends of each green
   speed_error: 0  # standard deviation of the speed kept on a section, as a share of the advised
 
+rings:  # ring roads of your own network, for the ring metrics; ring_radial names its own
+  edges: null  # by edge ids, such as {inner: [e1, e2], outer: [e7, e8, e9]}
+  centre: null  # or around [x, y], in the network's coordinates
+  bands_m: []  # radii between which each ring lies; n + 1 values give n rings
+
 hydra:
   output_subdir: null
   job:

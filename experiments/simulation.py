@@ -47,6 +47,7 @@ def simulate(spec: RunSpec, out: Path, report: ShareDone) -> Simulated:
     scenario = spec.network.build(spec.settings.seed, sim.end, out.parent)
     end_s = sim.end if sim.end is not None else scenario.end_s
     _check_scenario(scenario, end_s, sim.warmup)
+    spec.settings.rings.find(scenario.roads)  # so that a mistake shows before the run
     context, notices = make_context(spec, scenario)
     if not context.signals:
         notices.append("the network has no signal to control")

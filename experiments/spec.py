@@ -18,6 +18,7 @@ from experiments.shadowing import INSTALL_ROOT, PACKAGES
 from networks import sumo_tools
 from networks.errors import ShingoError
 from networks.params import Bounds, NonNegative, Positive, build
+from networks.rings import Rings
 from networks.scenario import Network
 
 _LONGEST_RUN_S = 60 * 86400
@@ -46,6 +47,7 @@ class Settings:
     signals: Rules
     sensing: Sensing
     advice: Advice
+    rings: Rings
 
 
 @dataclass(frozen=True)

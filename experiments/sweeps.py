@@ -97,7 +97,7 @@ def _launch(
     try:
         composer.hydra_value(master, "sweep.dir")
         launcher = Plugins.instance().instantiate_launcher(context, job, master)
-        with _workers_ignore_cwd():
+        with workers_ignore_cwd():
             for result in launcher.launch(jobs, initial_job_idx=0):
                 _ = result.return_value
     except Exception as error:
@@ -106,7 +106,7 @@ def _launch(
 
 
 @contextmanager
-def _workers_ignore_cwd() -> Iterator[None]:
+def workers_ignore_cwd() -> Iterator[None]:
     """Workers start with `python -m`, where a user's `analysis.py` would hide our package."""
     before = os.environ.get("PYTHONSAFEPATH")
     os.environ["PYTHONSAFEPATH"] = "1"

@@ -72,7 +72,7 @@ class Grid(Generated):
                 for depart_s in departures.times_s(self.flow_vph, self.side_profiles.get(side, ())):
                     trips.append((depart_s, self._drive(entry, _HEADINGS[side], departures.rng)))
         if self.internal_trips_vph:
-            trips += fastest_routes(net_file, self._internal_trips(departures), folder)
+            trips += fastest_routes(net_file, self.journeys(departures), folder)
         return trips
 
     def other_traffic(self, departures: Departures) -> Iterator[Element]:
@@ -110,7 +110,7 @@ class Grid(Generated):
             cells.append((cells[-1][0] + heading[0], cells[-1][1] + heading[1]))
         return edges_along([_name(cell) for cell in cells])
 
-    def _internal_trips(self, departures: Departures) -> Iterator[tuple[float, str, str]]:
+    def journeys(self, departures: Departures) -> Iterator[tuple[float, str, str]]:
         names = [_name((x + 1, y + 1)) for x in range(self.columns) for y in range(self.rows)]
         for depart_s in departures.times_s(self.internal_trips_vph):
             origin, destination = departures.rng.choice(len(names), 2, replace=False)

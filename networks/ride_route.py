@@ -70,8 +70,8 @@ def write_streets(
             steps = (Step("G", signal.green_s), Step("r", signal.cycle_s - signal.green_s))
             programs.append(Program(node, steps, offset_s=signal.offset_s))
         path = element("route", edges=edges_along(nodes))
-        start = {"depart": route[0].offset_s % route[0].cycle_s, "departPos": 0}
-        riders.append(element("vehicle", path, id=number, type="bicycle", **start))
+        leaving = {"depart": route[0].offset_s % route[0].cycle_s, "departPos": 0}
+        riders.append(element("vehicle", path, id=number, type="bicycle", **leaving))
     bicycle = element(
         "vType",
         *(element("param", key=key, value=value) for key, value in parameters.items()),

@@ -14,10 +14,10 @@ from networks.demand import Departures
 from networks.errors import ShingoError
 from networks.generated import Generated, Trips
 from networks.params import Bounds, NonNegative, Positive
+from networks.rings import RING_TAG
 from networks.routing import fastest_routes
 from networks.speed_fields import SpeedField
 
-RING_TAG = "shingo.ring"
 CENTRE = "centre"
 
 _ARC_STEP_RAD = math.radians(1.5)
@@ -77,14 +77,14 @@ class RingRadial(Generated):
                     blueprint.street(inner, here, self._spoke_kmh(ring), self.lanes)
 
     def trips(self, departures: Departures, net_file: Path, folder: Path) -> Trips:
-        return fastest_routes(net_file, self._journeys(departures), folder)
+        return fastest_routes(net_file, self.journeys(departures), folder)
 
     def ring_weights(self) -> NDArray[np.float64]:
         """The share of the disc that is nearest to each ring."""
         borders = np.array([0, *(np.arange(1, self.rings) + 0.5), self.rings]) / self.rings
         return np.asarray(np.diff(borders**2))
 
-    def _journeys(self, departures: Departures) -> Iterator[tuple[float, str, str]]:
+    def journeys(self, departures: Departures) -> Iterator[tuple[float, str, str]]:
         """Both ends are uniform over the disc, moved to the nearest junction on a ring."""
         names = [self._name(r + 1, s) for r in range(self.rings) for s in range(self.spokes)]
         weights = np.repeat(self.ring_weights() / self.spokes, self.spokes)

@@ -4,8 +4,8 @@ by_movement: true
 deliberate_red: true
 drop_idle: true
 watch_room: true
-platoon_weight: 1
-expected_weight: 1
+platoon_weight: 0
+expected_weight: 0
 expected_s: 20
 stop_cost_s: 4
 patience_s: 60

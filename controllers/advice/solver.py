@@ -202,7 +202,9 @@ def _pick(table: Timetable, graph: _Graph, goal: _Level) -> Ride:
                 if len(rows):
                     legs = legs.rows(rows) if is_stop else legs.through(table, rows, times)
                     room = legs.slowest - legs.fastest
-                    options.append((room.max(), is_stop, source, legs.rows(room.argmax()[None])))
+                    options.append(
+                        (room.max(), is_stop, source, legs.rows(np.array([room.argmax()])))
+                    )
         _, is_stop, level, leg = max(options, key=lambda option: option[0])
         pace = float(leg.fastest[0] + leg.slowest[0]) / 2
         starts = leg.within((pace, pace)).times_at(table, leg.first, is_ahead=False)

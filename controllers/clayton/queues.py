@@ -78,5 +78,5 @@ def _queue(surplus: Floats) -> tuple[Floats, Floats]:
     before it clears. The queue is the rise above the lowest point so far, last cycle included."""
     last_cycle = surplus.min(axis=-1, keepdims=True) - (surplus[..., -1:] - surplus[..., :1])
     queue = surplus - np.minimum(np.minimum.accumulate(surplus, axis=-1), last_cycle)
-    fall = np.maximum(surplus[..., :-1] - surplus[..., 1:], 1e-300)
-    return queue, np.where(fall > queue[..., :-1], np.minimum(queue[..., :-1], fall) / fall, 1.0)
+    before, fall = queue[..., :-1], surplus[..., :-1] - surplus[..., 1:]
+    return queue, np.divide(before, fall, out=np.ones_like(fall), where=fall > before)

@@ -37,8 +37,9 @@ def run_ov_grid(
     cycle_s: float | None = None,
     horizon_s: float = 20.0,
     delay_step_s: float = 2.0,
-) -> float:
-    """The mean speed of all cars in m/s, under the impulse rule or else a fixed cycle.
+) -> tuple[float, float]:
+    """Under the impulse rule, or else a fixed cycle: the mean speed of all cars in m/s, and the
+    share of arrivals that found no room.
 
     Signals decide every second. On a fixed cycle they all switch together, as in the paper.
     """
@@ -46,13 +47,13 @@ def run_ov_grid(
     shape = (grid.sides, grid.roads)
     cars = np.zeros((*shape, grid.cars_per_road, len(Road)))
     counts = np.zeros(shape, dtype=np.int64)
-    axis = np.zeros(
-        (grid.roads, grid.roads), dtype=np.int64
-    )  # which pair has, or is next to have, green
+    # Which pair of directions has, or is next to have, green.
+    axis = np.zeros((grid.roads, grid.roads), dtype=np.int64)
     green_from_s = np.zeros((grid.roads, grid.roads))
     chooser = _ImpulseRule(grid, horizon_s, delay_step_s)
     world = (grid.spacing_m, grid.top_speed_mps)
-    distance_m = time_s = 0.0
+    distance_m = time_s = arrived = 0.0
+    refused = 0
     for now_s in range(grid.duration_s):
         for x, y in np.argwhere(green_from_s <= now_s):
             if cycle_s is not None:
@@ -68,7 +69,8 @@ def run_ov_grid(
             cars, counts, arrivals, axis, green_from_s - now_s, world, tuple(grid.model)
         )
         distance_m, time_s = distance_m + driven[0], time_s + driven[1]
-    return distance_m / time_s if time_s else grid.top_speed_mps
+        arrived, refused = arrived + arrivals.sum(), refused + driven[2]
+    return distance_m / time_s if time_s else grid.top_speed_mps, refused / max(arrived, 1)
 
 
 class _ImpulseRule:

@@ -45,11 +45,11 @@ def advance(
     green_in_s: Floats,
     world: tuple[float, float],
     model: tuple[float, ...],
-) -> tuple[float, float]:
-    """Move every car through one second. Returns the distance and time driven."""
+) -> tuple[float, float, int]:
+    """Move every car through one second. Returns distance and time driven, and cars refused."""
     step_s, car_spacing_m, _, decel, _, sensitivity, width_m = model
     (spacing_m, top), roads = world, cars.shape[1]
-    distance_m = time_s = 0.0
+    distance_m, time_s, refused = 0.0, 0.0, 0
     for direction in range(len(cars)):
         for road in range(roads):
             line, count = cars[direction, road], counts[direction, road]
@@ -58,6 +58,8 @@ def advance(
                 line[count, Road.POSITION] = 0.0
                 line[count, Road.SPEED] = optimal_speed(room_m, top, car_spacing_m, width_m)
                 count += 1
+            else:
+                refused += arrivals[direction, road]
             for step in range(round(1 / step_s)):
                 for i in range(count - 1, -1, -1):
                     position_m, v = line[i, Road.POSITION], line[i, Road.SPEED]
@@ -81,4 +83,4 @@ def advance(
                 line[: count - 1] = line[1:count].copy()
                 count -= 1
             counts[direction, road] = count
-    return distance_m, time_s
+    return distance_m, time_s, refused

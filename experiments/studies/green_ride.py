@@ -58,8 +58,8 @@ def run(study: Study, settings: Settings) -> None:
         for name, own in rides.items()
     ]
     caption = (
-        f"Means over {len(routes)} routes of {settings.signals} signals, with 95% intervals. A speed "
-        "change is any rise or fall of more than 0.5 km/h, setting off included."
+        f"Means over {len(routes)} routes of {settings.signals} signals, with 95% intervals. "
+        "A speed change is any rise or fall of more than 0.5 km/h, setting off included."
     )
     study.page.table(
         "riders", Table(caption, ["Rider", "Stops", "Trip time (s)", "Speed changes"], rows)
@@ -108,7 +108,8 @@ def _claims(study: Study, routes: list[_Route], rides: dict[str, pd.DataFrame]) 
     study.claim(
         "A lone advised bicycle never stops on a feasible route",
         "shown by calculation for one street",
-        f"{stopped} of {len(routes)} riders stopped; unadvised riders stopped {stops['Unadvised']:.1f} times each",
+        f"{stopped} of {len(routes)} riders stopped; "
+        f"unadvised riders stopped {stops['Unadvised']:.1f} times each",
         stopped == 0,
     )
     glosa = min(value for name, value in stops.items() if name.startswith("GLOSA"))

@@ -145,7 +145,7 @@ def _table(
 
 
 def _draw_waits(study: Study, waits: dict[str, np.ndarray], sumo: np.ndarray) -> None:
-    style, handles = looks([*waits, "SUMO"]), {}
+    style, handles = looks([*waits, "SUMO"]), dict[str, Any]()
     with study.page.figure("waits", "Total wait, without offsets (dashed) and with.") as figure:
         ax = figure.subplots()
         for row, dash in enumerate(("--", "-")):
@@ -185,7 +185,8 @@ def _papers_claims(study: Study, waits: dict[str, np.ndarray], made: CorridorPla
         study.claim(
             f"60 s with offsets gives at most 69% of the wait of an 80 s plan {where}",
             "69% of the plan then in use, whose offsets are lost",
-            f"{best[1] / without[2]:.0%} of one without offsets, {best[1] / best[2]:.0%} of the best",
+            f"{best[1] / without[2]:.0%} of one without offsets, "
+            f"{best[1] / best[2]:.0%} of the best",
             round(best[1] / without[2], 2) <= 0.69,
         )
     shortest_s = min(

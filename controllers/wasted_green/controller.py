@@ -1,0 +1,130 @@
+"""The paper's pipeline: wishes, feasible phases, fitness, and a simulation of the best few."""
+
+import inspect
+import pkgutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from controllers.interface import Context, Controller
+from controllers.observation import Floats, Observation
+from controllers.prediction.assignment import Car
+from controllers.prediction.car_following import Cost
+from controllers.prediction.layout import Flags, Layout, Light, Relation
+from controllers.prediction.predictor import Predictor
+from controllers.wasted_green.phases import PhaseSpace, best_phases
+from controllers.wasted_green.schedules import schedules
+from controllers.wasted_green.wishes import needs
+from networks.conflict_table import ConflictTable, read_conflicts
+from networks.errors import ShingoError
+from networks.params import Bounds, NonNegative, Positive
+from networks.signals import Phase
+
+_IDLE_WEIGHT = 0.01
+
+
+@dataclass
+class WastedGreen(Controller):
+    wish: str | None
+    conflicts: Path | None
+    candidates: Annotated[int, Bounds(1, 100)]
+    simulate: bool
+    deliberate_red: bool
+    lead_s: NonNegative
+    patience_s: Positive
+    horizon_s: Annotated[float, Bounds(2, 300)]
+    stop_cost_s: NonNegative
+    tie_s: NonNegative
+
+    def __post_init__(self) -> None:
+        self._table = read_conflicts(self.conflicts) if self.conflicts else None
+        self._wish: Callable[[Observation], ArrayLike] | None = None
+        if self.wish:
+            try:
+                self._wish = function = pkgutil.resolve_name(self.wish)
+                # As a path among the attributes, it counts as an input of the run.
+                self._wish_file = Path(inspect.getfile(function))
+            except (ImportError, AttributeError, ValueError, SyntaxError, TypeError) as error:
+                raise ShingoError(f"controller.wish: cannot import {self.wish} ({error})") from None
+
+    def start(self, context: Context) -> None:
+        self._predictors = {i: Predictor(signal, context) for i, signal in context.signals.items()}
+        layouts = {i: predictor.layout for i, predictor in self._predictors.items()}
+        tabled = {i: _tabled(self._table, layout, context) for i, layout in layouts.items()}
+        if self._table and all(matrix is None for matrix in tabled.values()):
+            raise ShingoError(
+                f"{self.conflicts}: no signal has all of its movements; name each as AC (from "
+                "junction A to junction C), as in>out (edge ids), or by its link index"
+            )
+        self._spaces = {i: _space(layout, tabled[i]) for i, layout in layouts.items()}
+
+    def decide(self, observation: Observation) -> Phase:
+        if observation.is_empty and not self._wish:
+            return frozenset() if self.deliberate_red else observation.target
+        predictor = self._predictors[observation.signal.id]
+        space = self._spaces[observation.signal.id]
+        cars, lights = predictor.cars(observation), predictor.layout.lights(observation.lights)
+        wishes = self._wishes(observation, predictor.layout, cars, lights)
+        wanted = wishes > _IDLE_WEIGHT
+        if not self.simulate or not space.conflicts[wanted][:, wanted].any():
+            return _as_phase(best_phases(space.conflicts, space.brings, wishes, 1)[0])
+        movements = cars[:, Car.MOVEMENT].astype(np.int64)
+        later = np.bincount(movements, cars[:, Car.WEIGHT], len(wishes)) + observation.pedestrians
+        targets, requests_s = schedules(
+            space.conflicts, space.brings, wishes, later, lights[Light.GREEN], self.candidates
+        )
+        costs = predictor.predict(observation, targets, requests_s, self.horizon_s, cars).costs
+        costs_s = costs[:, Cost.DELAY] + self.stop_cost_s * costs[:, Cost.STOPS]
+        # Of phases that simulate alike, the fittest wins.
+        return _as_phase(targets[(costs_s <= costs_s.min() + self.tie_s).argmax(), 0])
+
+    def _wishes(
+        self, observation: Observation, layout: Layout, cars: Floats, lights: Floats
+    ) -> Floats:
+        if self._wish:
+            wishes = np.array(self._wish(observation), dtype=np.float64)
+            if wishes.shape != observation.pedestrians.shape or not np.isfinite(wishes).all():
+                raise ShingoError(f"{self.wish} must return one finite number for each movement")
+        else:
+            people = (observation.vehicles.waited_s, observation.pedestrians)
+            signal = (layout.facts, layout.relations, lights, observation.time_s)
+            wishes = needs(cars, *people, *signal, self.lead_s, self.patience_s)
+            wishes[wishes == 0] = -_IDLE_WEIGHT
+        if not self.deliberate_red:
+            # An idle movement then takes any green that is going, and keeps the one that it has.
+            wishes = np.where(wishes > 0, wishes, _IDLE_WEIGHT * (0.1 + 0.9 * lights[Light.GREEN]))
+        return wishes
+
+
+def _as_phase(flags: Flags) -> Phase:
+    return frozenset(flags.nonzero()[0].tolist())
+
+
+def _tabled(table: ConflictTable | None, layout: Layout, context: Context) -> Flags | None:
+    """The table's conflicts between this signal's links, if all of its names apply here."""
+    if table is None or not all((links := table.links(layout.signal, context.roads)).values()):
+        return None
+    named = layout.flags([frozenset(links[name]) for name in table.names])
+    return np.asarray(named.T @ np.array(table.matrix()) @ named)
+
+
+def _space(layout: Layout, tabled: Flags | None) -> PhaseSpace:
+    """The paper's movements go from arm to arm, so the lanes of one turn act together."""
+    conflicts = layout.relations[Relation.CONFLICT] | (False if tabled is None else tabled)
+    turns = [
+        {(c.source.edge, c.target.edge) for c in m.connections} for m in layout.signal.movements
+    ]
+    same_turn = np.array([[bool(a & b) for b in turns] for a in turns])
+    own_heads = layout.flags([m.implies for m in layout.signal.movements])
+    for implies in (
+        layout.relations[Relation.BRINGS] | same_turn,
+        layout.relations[Relation.BRINGS],
+    ):
+        space = PhaseSpace(conflicts, implies)
+        if not space.conflicts.diagonal().any():
+            return space
+    return PhaseSpace(conflicts & ~np.eye(len(turns), dtype=np.bool_), own_heads)

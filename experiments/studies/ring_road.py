@@ -1,0 +1,117 @@
+"""Yanai's theory: its figures, and a test against the routes that SUMO's router chooses."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+
+from analysis.figures.ring_theory import plot_cases, plot_per_radian, plot_radii, plot_routes
+from analysis.figures.style import legend
+from analysis.run_folder import Run
+from analysis.statistics import mean_interval
+from experiments.studies import ring_feedback
+from experiments.study import OWN_TARGET, Study, crossed, each
+from networks.params import Bounds, Count, Positive
+from networks.ring_theory import RingTheory
+from networks.speed_fields import SpeedField
+
+_RINGS, _SPOKES = 10, 16
+_RADIAL_KMH, _RING_KMH = 40.0, 60.0
+
+
+@dataclass(frozen=True)
+class Settings(ring_feedback.Settings):
+    radius_m: Positive
+    r1_rings: list[Annotated[int, Bounds(2, _RINGS - 1)]]
+    light_trips: Count
+    seeds: Count
+
+
+def run(study: Study, settings: Settings) -> None:
+    _papers_figures(study)
+    _light_traffic(study, settings)
+    ring_feedback.run(study, settings)
+
+
+def _theory(radius_m: float, r1_m: float) -> RingTheory:
+    ring_speed = SpeedField("saturating", _RING_KMH, knee_m=r1_m)
+    return RingTheory(SpeedField(kmh=_RADIAL_KMH), ring_speed, radius_m)
+
+
+def _papers_figures(study: Study) -> None:
+    theory = _theory(50_000, 10_000)
+    study.page.heading("The paper's figures")
+    study.page.paragraph(
+        "Its speed field is lost. These assume u = 40 km/h and v = 60 r² / (r² + (10 km)²) km/h."
+    )
+    for name, caption, plot in (
+        ("per_radian", "Time to turn through a radian (its figure 4).", plot_per_radian),
+        ("radii", "The three radii against the angle (its figure 9).", plot_radii),
+        ("cases", "The cases at α = π (its figure 7).", plot_cases),
+        ("routes", "Fastest routes between random points (its figure 10).", plot_routes),
+    ):
+        with study.page.figure(name, caption) as figure:
+            plot(figure.subplots(), theory)
+    narrow_m, wide_m = theory.r2_m([1.0, np.pi])
+    study.claim(
+        "r2 grows as the angle falls",
+        "stated in the text, against its own equation 29",
+        f"r2 is {wide_m / 1000:.2f} km at α = π, and {narrow_m / 1000:.2f} km at α = 1",
+        narrow_m > wide_m,
+    )
+
+
+def _light_traffic(study: Study, settings: Settings) -> None:
+    rings_m = np.arange(1, _RINGS + 1) * settings.radius_m / _RINGS
+    knees_m = [float(rings_m[ring - 1]) for ring in settings.r1_rings]
+    city = {"network": "ring_radial", "controller": "existing", "network.signals": False}
+    city |= {"network.radius_m": settings.radius_m, "network.rings": _RINGS}
+    city |= {"network.spokes": _SPOKES, "network.centre": False, "network.duration_s": 3600}
+    city |= {"network.trips_vph": settings.light_trips, "network.ring_speed.kmh": _RING_KMH}
+    city |= {"network.radial_speed.kmh": _RADIAL_KMH}
+    cases = crossed([city], each("network.ring_speed.knee_m", knees_m))
+    folders = study.sweep("light", cases, settings.seeds)["folder"]
+    shares = [[r["share"] for r in Run(Path(f)).metrics["rings"].values()] for f in folders]
+    measured = np.reshape(shares, (settings.seeds, len(knees_m), _RINGS))
+    predicted = np.array(
+        [_theory(settings.radius_m, c).ring_loads(rings_m, _SPOKES) for c in knees_m]
+    )
+    study.page.heading("Light traffic")
+    caption = "Each ring's share of ring flow: theory (bars) and SUMO (points, 95% intervals)."
+    with study.page.figure("light_traffic", caption, columns=2, height_inches=2.2) as figure:
+        axes = figure.subplots(1, len(knees_m), sharey=True, squeeze=False)[0]
+        for i, ax in enumerate(axes):
+            means, widths, _ = zip(*map(mean_interval, measured[:, i].T), strict=True)
+            bars = ax.bar(range(1, _RINGS + 1), predicted[i], color="0.8")
+            points = ax.errorbar(range(1, _RINGS + 1), means, widths, ls="", marker="o")
+            ax.set(
+                xlabel="Ring",
+                xticks=range(1, _RINGS + 1),
+                title=f"r1 at ring {settings.r1_rings[i]}",
+            )
+        axes[0].set_ylabel("Share of ring flow")
+        legend(axes[0], [bars, points], ["theory", "SUMO"])
+    mean = measured.mean(axis=0)
+    distances = np.abs(mean - predicted).sum(axis=1) / 2
+    study.claim(
+        "The theory predicts SUMO's ring loads, to a total variation distance of 0.10",
+        OWN_TARGET,
+        ", ".join(f"{distance:.3f}" for distance in distances),
+        distances.max() <= 0.1,
+    )
+    pairs = list(zip(settings.r1_rings, mean, strict=True))
+    peaks = [int(np.diff(loads, prepend=0).argmax()) + 1 for _, loads in pairs]
+    study.claim(
+        "The ring at r1 attracts traffic, so a peak of load moves with r1",
+        "shown by overlaid routes",
+        f"for r1 at rings {settings.r1_rings} the load rises most steeply at rings {peaks}",
+        all(loads[ring - 1] > max(loads[ring - 2], loads[ring]) for ring, loads in pairs),
+    )
+    busiest = [int(loads.argmax()) + 1 for _, loads in pairs]
+    study.claim(
+        "The ring at r1 is the busiest",
+        "implied for dense rings",
+        f"for r1 at rings {settings.r1_rings} the busiest are {busiest}",
+        busiest == settings.r1_rings,
+    )
