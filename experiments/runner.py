@@ -5,6 +5,7 @@ import gzip
 import importlib.metadata
 import os
 import platform
+import re
 import shutil
 import tempfile
 import time
@@ -97,6 +98,8 @@ def _finish(folder: Path, spec: RunSpec, simulated: Simulated, out: Path, starte
         "input_hashes": spec.input_hashes,
         "begin_s": scenario.begin_s,
         **asdict(simulated.outcome),
+        "stepping_peak_mb": _peak_mb(),
+        "controlled_signals": simulated.controlled_signals,
         "notices": simulated.notices,
     }
     (out / run_folder.RECORD).write_text(json_text(record), encoding="utf-8")
@@ -109,11 +112,21 @@ def _finish(folder: Path, spec: RunSpec, simulated: Simulated, out: Path, starte
     metrics, breakdown = analyse(Run(out), scenario.roads)
     (out / run_folder.BREAKDOWN).write_text(json_text(breakdown, None), encoding="utf-8")
     record["files"] = sorted(file.name for file in out.iterdir())
+    record["peak_mb"] = _peak_mb()
     record["wall_s"] = time.perf_counter() - started
     (out / run_folder.RECORD).write_text(json_text(record), encoding="utf-8")
     for file in sorted(out.iterdir()):
         shutil.move(file, folder / file.name)
     _write_atomically(folder / run_folder.METRICS, json_text(metrics))
+
+
+def _peak_mb() -> float | None:
+    """The most memory that this process has held so far. Only Linux tells."""
+    try:
+        found = re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text())
+    except OSError:
+        return None
+    return round(int(found[1]) / 1024, 1) if found else None
 
 
 def _recorded_files(folder: Path) -> list[str]:

@@ -28,6 +28,7 @@ class Simulated:
     scenario: Scenario
     outcome: Outcome
     notices: list[str]
+    controlled_signals: list[str]  # set from outside SUMO
 
 
 def make_context(spec: RunSpec, scenario: Scenario) -> tuple[Context, list[str]]:
@@ -80,7 +81,8 @@ def simulate(spec: RunSpec, out: Path, report: ShareDone) -> Simulated:
     for name in (run_folder.SIGNALS, run_folder.EDGE_DATA):
         if not (out / name).exists():
             xml_files.write(out / name, "empty", [])
-    return Simulated(scenario, outcome, notices)
+    controlled = list(context.signals) if isinstance(spec.controller, Controller) else []
+    return Simulated(scenario, outcome, notices, controlled)
 
 
 def _scaled_demand(

@@ -73,8 +73,8 @@ def make_spec(config: Config, code_dirs: Sequence[Path] = ()) -> RunSpec:
             sys.path.append(folder)
     parts = {group: config[group] for group in ("network", "controller")}
     settings = build(Settings, {k: v for k, v in config.items() if k not in parts}, "")
-    network = _instantiate(parts["network"], "network", (Network,))
-    controller = _instantiate(parts["controller"], "controller", (Controller, Planner))
+    network = instantiate(parts["network"], "network", (Network,))
+    controller = instantiate(parts["controller"], "controller", (Controller, Planner))
     files = [*network.input_files(), *_paths(controller).values()]
     config = dict(config)
     for group, built in (("network", network), ("controller", controller)):
@@ -108,7 +108,7 @@ def import_object(dotted: str, where: str) -> Any:
         raise ShingoError(f"{where}: cannot import {dotted} ({error})") from None
 
 
-def _instantiate(node: Mapping[str, Any], group: str, bases: tuple[type, ...]) -> Any:
+def instantiate(node: Mapping[str, Any], group: str, bases: tuple[type, ...]) -> Any:
     if "_target_" not in node:
         raise ShingoError(f"{group}._target_: needs the class's name, such as my_file.MyClass")
     cls = import_object(str(node["_target_"]), f"{group}._target_")

@@ -31,6 +31,27 @@ _PINNED = {
 }
 
 
+def traffic_options(
+    scenario: Scenario, settings: Settings, end_s: float | None
+) -> dict[str, object]:
+    """The options that decide how traffic moves, where the scenario's own must give way."""
+    sim = settings.sim
+    unless_set = {"time-to-teleport": -1, "collision.action": "warn", "aggregate-warnings": 20}
+    chosen = {
+        "seed": settings.seed,
+        "end": end_s,
+        "step-length": sim.step,
+        "scale": sim.scale,
+        "time-to-teleport": sim.teleport,
+        "collision.check-junctions": sim.check_junctions or None,
+    }
+    return {
+        **{key: value for key, value in _PINNED.items() if key in scenario.options},
+        **{key: value for key, value in unless_set.items() if key not in scenario.options},
+        **{key: value for key, value in chosen.items() if value is not None},
+    }
+
+
 def sumo_arguments(
     scenario: Scenario, settings: Settings, end_s: float | None, extras: Sequence[Path], out: Path
 ) -> list[str]:
@@ -38,14 +59,8 @@ def sumo_arguments(
     sim = settings.sim
     recorders = _write_recorders(out.parent, scenario.begin_s + sim.warmup)
     options: dict[str, object] = {
-        **{key: value for key, value in _PINNED.items() if key in scenario.options},
+        **traffic_options(scenario, settings, end_s),
         "additional-files": _joined([*scenario.additional_files, *extras, recorders]),
-        "seed": settings.seed,
-        "end": end_s,
-        "step-length": sim.step,
-        "scale": sim.scale,
-        "time-to-teleport": sim.teleport,
-        "collision.check-junctions": sim.check_junctions or None,
         # SUMO puts the prefix between an output's folder and its name. Climbing to the root
         # from there is the only way to redirect the detectors in a user's additional files.
         "output-prefix": "../" * 40 + f"{out.resolve().relative_to(out.anchor).as_posix()}/",
@@ -68,10 +83,6 @@ def sumo_arguments(
         options["configuration-file"] = scenario.config_file
     else:
         options |= {"net-file": scenario.net_file, "route-files": _joined(scenario.route_files)}
-    unless_set = {"time-to-teleport": -1, "collision.action": "warn", "aggregate-warnings": 20}
-    for key, value in unless_set.items():
-        if options.get(key) is None and key not in scenario.options:
-            options[key] = value
     if sim.trajectories:
         options["fcd-output"] = out / run_folder.TRAJECTORIES
         options["fcd-output.attributes"] = "lane,pos,speed"
@@ -81,7 +92,6 @@ def sumo_arguments(
     return [
         word
         for key, value in options.items()
-        if value is not None
         for word in (f"--{key}", str(value).lower() if isinstance(value, bool) else str(value))
     ]
 

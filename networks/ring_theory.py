@@ -61,7 +61,7 @@ class RingTheory:
 
     @property
     def r1_m(self) -> float:
-        """The deepest valley. Without one it is 0 if r / v(r) rises from the centre, else infinite."""
+        """The deepest valley. Without one it is 0 if r / v(r) rises, else infinite."""
         if valleys_m := self.valleys_m:
             return valleys_m[int(self.per_radian_s(valleys_m).argmin())]
         near_s, far_s = self.per_radian_s(self._nodes_m[[1, -1]])

@@ -20,7 +20,7 @@ _SYNONYMS = {
     "b": "begin",
     "e": "end",
 }
-_INPUT_OPTIONS = ("net-file", "route-files", "additional-files", "weight-files", "load-state")
+INPUT_OPTIONS = ("net-file", "route-files", "additional-files", "weight-files", "load-state")
 # Elements of additional files that pull in another file, and the attribute that names it.
 _REFERENCES = {
     "include": "href",
@@ -56,7 +56,7 @@ class SumoConfig(Network):
 
     def input_files(self) -> list[Path]:
         options = self._options()
-        named = [file for option in _INPUT_OPTIONS for file in self._files(options, option)]
+        named = [file for option in INPUT_OPTIONS for file in self._files(options, option)]
         nested = [
             found for file in self._files(options, "additional-files") for found in referenced(file)
         ]
@@ -98,7 +98,7 @@ def write_sumocfg(
 ) -> Path:
     """File names are relative to `path`."""
     files = (net_file, ",".join(route_files), ",".join(additional_files))
-    values = {**(options or {}), **dict(zip(_INPUT_OPTIONS, files, strict=False))}
+    values = {**(options or {}), **dict(zip(INPUT_OPTIONS, files, strict=False))}
     items = (element(key, value=value) for key, value in values.items() if value != "")
     return xml_files.write(path, "configuration", items)
 

@@ -1,7 +1,7 @@
 scenarios: null  # a folder, searched for .sumocfg files; null uses the generated networks below
 networks: [junction, corridor, grid, ring_radial]
 duration_s: 3600  # on those networks; a scenario runs for its own time
-controllers: [existing, webster, actuated, greedy, max_pressure, sotl]
+controllers: [existing, webster, actuated, greedy, max_pressure, sotl, impulse, wasted_green, lookahead]
 seeds: 10  # how many, counted from 101
 
 quick:

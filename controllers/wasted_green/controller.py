@@ -90,9 +90,17 @@ class WastedGreen(Controller):
             if wishes.shape != observation.pedestrians.shape or not np.isfinite(wishes).all():
                 raise ShingoError(f"{self.wish} must return one finite number for each movement")
         else:
-            people = (observation.vehicles.waited_s, observation.pedestrians)
-            signal = (layout.facts, layout.relations, lights, observation.time_s)
-            wishes = needs(cars, *people, *signal, self.lead_s, self.patience_s)
+            wishes = needs(
+                cars,
+                observation.vehicles.waited_s,
+                observation.pedestrians,
+                layout.facts,
+                layout.relations,
+                lights,
+                observation.time_s,
+                self.lead_s,
+                self.patience_s,
+            )
             wishes[wishes == 0] = -_IDLE_WEIGHT
         if not self.deliberate_red:
             # An idle movement then takes any green that is going, and keeps the one that it has.

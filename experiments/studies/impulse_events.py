@@ -75,5 +75,7 @@ def recovery_time_s(queue: pd.Series, begin_s: float, over_s: float) -> float:
     during = queue[queue.index >= begin_s]
     if during.max() <= usual:
         return 0.0
-    back = during[(during.index >= max(float(during.idxmax()), over_s)) & (during <= usual)]
+    back = during[
+        (during.index >= max(during.index[int(during.argmax())], over_s)) & (during <= usual)
+    ]
     return float(back.index[0] - over_s) if len(back) else math.inf

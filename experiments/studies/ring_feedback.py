@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from scipy.optimize import curve_fit
+from scipy.optimize import least_squares
 
 from analysis.figures import plot_network
 from analysis.figures.style import legend, looks
@@ -150,12 +150,12 @@ def _convergence(study: Study, rings: Mapping[int, Commuters]) -> None:
 
 
 def _fitted(radii_m: np.ndarray, speeds_kmh: np.ndarray) -> SpeedField:
-    def speed_kmh(r: np.ndarray, *values: Any) -> np.ndarray:
-        return SpeedField("saturating", *values)(r)
+    def errors_kmh(values: Any) -> np.ndarray:
+        return np.asarray(SpeedField("saturating", *values)(radii_m) - speeds_kmh)
 
     bounds = ([1, 0, radii_m[0] / 4], [_LIMIT_KMH, _LIMIT_KMH, radii_m[-1]])
-    values = curve_fit(speed_kmh, radii_m, speeds_kmh, [30, 10, radii_m[0]], bounds=bounds)[0]
-    return SpeedField("saturating", *values.tolist())
+    kmh, centre_kmh, knee_m = least_squares(errors_kmh, [30, 10, radii_m[0]], bounds=bounds).x
+    return SpeedField("saturating", kmh, centre_kmh, knee_m)
 
 
 def _feedback(study: Study, rings: Mapping[int, Commuters], settings: Settings) -> None:
@@ -178,10 +178,10 @@ def _feedback(study: Study, rings: Mapping[int, Commuters], settings: Settings) 
         left.set(xlabel="Radius (m)", ylabel="Ring speed (km/h)", ylim=0)
         right.set(xlabel="Radius (m)", ylabel="Share of ring flow", ylim=0)
         legend(right, right.lines, [f"{demand} trips/h" for demand in rings])
-    header = ["Trips/h", "Fitted v(0) (km/h)", "Fitted v(∞) (km/h)", "r1 of the fit (m)"]
+    header = ["Trips/h", "Fitted v(0) (km/h)", "Fitted far speed (km/h)", "r1 of the fit (m)"]
     header += ["Busiest ring (m)", "Mean ring used (m)", "Teleports"]
     caption = "Over the last quarter of the days. An r1 of 0 means that the fit has no valley."
-    study.page.table("feedback", Table(caption, [h.replace("∞", "far") for h in header], rows))
+    study.page.table("feedback", Table(caption, header, rows))
     moves = ", ".join(f"{r:.0f} m at {d} trips/h" for r, d in zip(busiest_m, rings, strict=True))
     study.claim(
         "Congestion at the centre moves the busiest ring outward as demand grows",
