@@ -33,6 +33,7 @@ signals:
   max_red: 120  # s that anyone may have to wait for green
   max_hold: 10  # s that a green may be held back for a foe that is stuck inside the junction
   permissive: program  # who may share green by giving way: as in the `program`, or by `geometry`
+  conflicts: null  # a CSV or Excel table of conflicts, added to the network's own
 
 sensing:
   mode: camera  # camera: lane, position and speed; connected: also each vehicle's next turn

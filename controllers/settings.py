@@ -1,6 +1,7 @@
 """The safety rules, the sensing and the speed advice that every method shares."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Literal
 
 from networks.errors import ShingoError
@@ -18,6 +19,7 @@ class Rules:
     max_red: Positive
     max_hold: Annotated[float, Bounds(0, 60)]
     permissive: Permissive
+    conflicts: Path | None
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from experiments.spec import RunSpec
 from experiments.step_loop import Actor, Outcome, run_steps
 from experiments.sumo_options import sumo_arguments
 from networks import xml_files
+from networks.conflict_table import with_conflicts
 from networks.errors import ShingoError
 from networks.programs import Program, write_programs
 from networks.route_flows import mean_route_flows
@@ -36,9 +37,10 @@ def make_context(spec: RunSpec, scenario: Scenario) -> tuple[Context, list[str]]
     settings, rules = spec.settings, spec.settings.signals
     survey = survey_signals(scenario.roads, rules.permissive, rules.yellow, rules.all_red)
     step_s = settings.sim.step or scenario.step_s
-    context = Context(
-        scenario.roads, survey.controlled, rules, settings.sensing, step_s, settings.seed
-    )
+    signals = survey.controlled
+    if rules.conflicts:
+        signals = with_conflicts(signals, scenario.roads, rules.conflicts)
+    context = Context(scenario.roads, signals, rules, settings.sensing, step_s, settings.seed)
     return context, [f"signal {i} is left as it is: {why}" for i, why in survey.left_alone.items()]
 
 

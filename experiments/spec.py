@@ -77,6 +77,9 @@ def make_spec(config: Config, code_dirs: Sequence[Path] = ()) -> RunSpec:
     controller = instantiate(parts["controller"], "controller", (Controller, Planner))
     files = [*network.input_files(), *_paths(controller).values()]
     config = dict(config)
+    if table := settings.signals.conflicts:
+        files.append(table)
+        config["signals"] = {**config["signals"], "conflicts": str(table)}
     for group, built in (("network", network), ("controller", controller)):
         absolute = {k: str(path) for k, path in _paths(built).items() if k in config[group]}
         config[group] = {**config[group], **absolute, "name": str(config[group]["name"])}

@@ -1,12 +1,12 @@
 """A user's table of the movements that may not be green together."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from networks.errors import ShingoError
 from networks.roads import Roads
-from networks.signals import Signal
+from networks.signals import Phase, Signal
 from networks.table_files import Cell, read_sheets
 
 _ALLOWED, _BARRED = ("○", "◯", "〇", "o", "0"), ("×", "✕", "x", "1")
@@ -61,6 +61,42 @@ def read_conflicts(path: Path) -> ConflictTable:
                 f"but row {row_of[b]} says that {b} does not conflict with {a}"
             )
     return ConflictTable(tuple(names), frozenset(pairs))
+
+
+def with_conflicts(signals: Mapping[str, Signal], roads: Roads, path: Path) -> dict[str, Signal]:
+    """Add a table's conflicts to every signal that has all of its movements."""
+    table, changed = read_conflicts(path), {}
+    for signal in signals.values():
+        if all((links := table.links(signal, roads)).values()):
+            pairs = {(i, j) for a, b in table.pairs for i in links[a] for j in links[b]}
+            changed[signal.id] = _kept_apart(signal, pairs, path)
+    if not changed:
+        raise ShingoError(
+            f"{path}: no signal has all of its movements; name each as AC (from junction A to "
+            "junction C), as in>out (edge ids), or by its link index"
+        )
+    return {**signals, **changed}
+
+
+def _kept_apart(signal: Signal, pairs: set[tuple[int, int]], path: Path) -> Signal:
+    movements = []
+    for m in signal.movements:
+        if any({a, b} <= m.implies | {m.index} for a, b in pairs):
+            raise ShingoError(
+                f"{path}: at signal {signal.id}, link {m.index} shares its light with a conflict"
+            )
+        barred = {b for a, b in pairs if a == m.index}
+        apart = replace(m, conflicts=m.conflicts | barred, foes=m.foes | barred)
+        movements.append(replace(apart, yields_to=m.yields_to - barred))
+    signal = replace(signal, movements=tuple(movements))
+    # A phase that now holds a conflict becomes several.
+    phases: list[Phase] = []
+    for phase in signal.phases:
+        left = phase
+        while left:
+            phases.append(signal.compatible([*sorted(left), *sorted(phase)]))
+            left -= phases[-1]
+    return replace(signal, phases=tuple(dict.fromkeys(phases)))
 
 
 def _text(cell: Cell) -> str:

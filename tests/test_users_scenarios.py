@@ -4,7 +4,8 @@ from audit import assert_rules_hold, records, timelines
 
 from networks import read_roads, survey_signals
 
-CONTROLLERS = ["existing", "webster", "actuated", "greedy", "max_pressure", "sotl"]
+CONTROLLERS = ["existing", "webster", "actuated", "greedy", "max_pressure", "sotl", "clayton"]
+CONTROLLERS += ["maxband", "impulse", "wasted_green", "lookahead"]
 LEFT_ALONE = {"rail_crossing": {"e", "k"}, "nema": {"c"}}
 
 

@@ -1,6 +1,6 @@
 _target_: controllers.sotl.Sotl
 threshold_veh_s: 40  # θ: vehicle-seconds at red that call for green
-reach_m: 80  # ρ: vehicles this near the stop line count
-platoon_reach_m: 25  # ω: vehicles this near a green light are a crossing platoon
-platoon_tail: 3  # μ: a platoon's last few vehicles, up to this many, are not cut off
-yielding_share: 0.5  # what a vehicle counts for in a phase where it must give way
+reach_m: 50  # ρ: vehicles this near the stop line count
+platoon_reach_m: 15  # ω: vehicles this near a green light are a crossing platoon
+platoon_tail: 8  # μ: a platoon's last few vehicles, up to this many, are not cut off
+yielding_share: 0.9  # what a vehicle counts for in a phase where it must give way

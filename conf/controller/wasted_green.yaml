@@ -1,7 +1,6 @@
 _target_: controllers.wasted_green.WastedGreen
 # The paper gives no values. These are assumed, and were tuned like the baselines'.
 wish: null  # your own function, such as my_file.my_wish; null is the built-in one
-conflicts: null  # a table of conflicts, added to the network's own
 candidates: 4  # how many of the fittest phases are simulated
 simulate: true  # false runs the fittest phase
 deliberate_red: true  # false gives idle movements any green that does not conflict

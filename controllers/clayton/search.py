@@ -1,6 +1,6 @@
 """Choose offsets that minimise the area under all queues."""
 
-from itertools import accumulate
+from itertools import accumulate, product
 
 import numpy as np
 
@@ -25,28 +25,38 @@ def link_offsets(street: Street) -> list[int]:
 
 
 def best_offsets(street: Street) -> list[int]:
-    """`link_offsets`, improved one link at a time against the wait of the whole street.
+    """`link_offsets`, improved by local search on the wait of the whole street.
 
     Offsets are whole seconds, and the first is 0.
     """
     offsets_s = link_offsets(street)
-    least = street.wait_s_per_h(offsets_s)
+    waits = {tuple(offsets_s): street.wait_s_per_h(offsets_s)}
     budget = _EFFORT // max(sum(bool(stream.feeds) for stream in street.streams), 1)
-    seen = {tuple(offsets_s)}
-    while budget > 0:
-        waits, before = _link_waits(street, offsets_s), least
-        regrets = waits - waits.min(axis=1, keepdims=True)
-        for move in np.argsort(regrets, axis=None)[: max(budget // 2, 20)].tolist():
+    while len(waits) < budget:
+        before = offsets_s
+        moves = _moves(street, offsets_s, max((budget - len(waits)) // 2, 20))
+        for move in moves[: budget - len(waits)]:
             links_s = np.diff(offsets_s).tolist()
-            link, links_s[link] = divmod(move, street.cycle_s)
-            if tuple(candidate := _from_links(links_s, street)) not in seen:
-                seen.add(tuple(candidate))
-                budget -= 1
-                if (wait := street.wait_s_per_h(candidate)) < least - 1e-9:
-                    least, offsets_s = wait, candidate
-        if least == before:
+            for link, link_s in move.items():
+                links_s[link] = link_s
+            if (candidate := tuple(_from_links(links_s, street))) not in waits:
+                waits[candidate] = street.wait_s_per_h(candidate)
+                if waits[candidate] < waits[tuple(offsets_s)] - 1e-9:
+                    offsets_s = list(candidate)
+        if offsets_s == before:
             break
     return offsets_s
+
+
+def _moves(street: Street, offsets_s: list[int], count: int) -> list[dict[int, int]]:
+    """New offsets for one link, the most promising first, then small shifts of two neighbours."""
+    waits, links_s = _link_waits(street, offsets_s), np.diff(offsets_s).tolist()
+    order = np.argsort(waits - waits.min(axis=1, keepdims=True), axis=None)[:count].tolist()
+    return [dict([divmod(move, street.cycle_s)]) for move in order] + [
+        {link: links_s[link] + a, link + 1: links_s[link + 1] + b}
+        for link in range(len(links_s) - 1)
+        for a, b in product((-2, -1, 1, 2), repeat=2)
+    ]
 
 
 def _from_links(links_s: list[int], street: Street) -> list[int]:

@@ -19,7 +19,6 @@ from controllers.prediction.predictor import Predictor
 from controllers.wasted_green.phases import PhaseSpace, best_phases
 from controllers.wasted_green.schedules import schedules
 from controllers.wasted_green.wishes import needs
-from networks.conflict_table import ConflictTable, read_conflicts
 from networks.errors import ShingoError
 from networks.params import Bounds, NonNegative, Positive
 from networks.signals import Phase
@@ -30,7 +29,6 @@ _IDLE_WEIGHT = 0.01
 @dataclass
 class WastedGreen(Controller):
     wish: str | None
-    conflicts: Path | None
     candidates: Annotated[int, Bounds(1, 100)]
     simulate: bool
     deliberate_red: bool
@@ -41,7 +39,6 @@ class WastedGreen(Controller):
     tie_s: NonNegative
 
     def __post_init__(self) -> None:
-        self._table = read_conflicts(self.conflicts) if self.conflicts else None
         self._wish: Callable[[Observation], ArrayLike] | None = None
         if self.wish:
             try:
@@ -53,14 +50,7 @@ class WastedGreen(Controller):
 
     def start(self, context: Context) -> None:
         self._predictors = {i: Predictor(signal, context) for i, signal in context.signals.items()}
-        layouts = {i: predictor.layout for i, predictor in self._predictors.items()}
-        tabled = {i: _tabled(self._table, layout, context) for i, layout in layouts.items()}
-        if self._table and all(matrix is None for matrix in tabled.values()):
-            raise ShingoError(
-                f"{self.conflicts}: no signal has all of its movements; name each as AC (from "
-                "junction A to junction C), as in>out (edge ids), or by its link index"
-            )
-        self._spaces = {i: _space(layout, tabled[i]) for i, layout in layouts.items()}
+        self._spaces = {i: _space(own.layout) for i, own in self._predictors.items()}
 
     def decide(self, observation: Observation) -> Phase:
         if observation.is_empty and not self._wish:
@@ -112,27 +102,13 @@ def _as_phase(flags: Flags) -> Phase:
     return frozenset(flags.nonzero()[0].tolist())
 
 
-def _tabled(table: ConflictTable | None, layout: Layout, context: Context) -> Flags | None:
-    """The table's conflicts between this signal's links, if all of its names apply here."""
-    if table is None or not all((links := table.links(layout.signal, context.roads)).values()):
-        return None
-    named = layout.flags([frozenset(links[name]) for name in table.names])
-    return np.asarray(named.T @ np.array(table.matrix()) @ named)
-
-
-def _space(layout: Layout, tabled: Flags | None) -> PhaseSpace:
+def _space(layout: Layout) -> PhaseSpace:
     """The paper's movements go from arm to arm, so the lanes of one turn act together."""
-    conflicts = layout.relations[Relation.CONFLICT] | (False if tabled is None else tabled)
-    turns = [
-        {(c.source.edge, c.target.edge) for c in m.connections} for m in layout.signal.movements
-    ]
+    conflicts, brings = layout.relations[Relation.CONFLICT], layout.relations[Relation.BRINGS]
+    movements = layout.signal.movements
+    turns = [{(c.source.edge, c.target.edge) for c in m.connections} for m in movements]
     same_turn = np.array([[bool(a & b) for b in turns] for a in turns])
-    own_heads = layout.flags([m.implies for m in layout.signal.movements])
-    for implies in (
-        layout.relations[Relation.BRINGS] | same_turn,
-        layout.relations[Relation.BRINGS],
-    ):
-        space = PhaseSpace(conflicts, implies)
-        if not space.conflicts.diagonal().any():
-            return space
-    return PhaseSpace(conflicts & ~np.eye(len(turns), dtype=np.bool_), own_heads)
+    # Where that would tie a movement to its own conflict, fewer act together.
+    spaces = (PhaseSpace(conflicts, implies) for implies in (brings | same_turn, brings))
+    usable = (space for space in spaces if not space.conflicts.diagonal().any())
+    return next(usable, PhaseSpace.of(layout.signal))

@@ -39,3 +39,7 @@ class Faulty(Controller):
         if self.fault == "raise":
             return 1 / 0
         return "GGrr" if self.fault == "string" else observation.signal.phases[0]
+
+
+def only_link_1(observation):
+    return [1 if movement.index == 1 else -1 for movement in observation.signal.movements]
