@@ -42,6 +42,7 @@ class _Track:
     lane: str = ""
     sightings: Sequence[_Sighting] = ()
     inside: tuple[SignalView, int] | None = None
+    was_stuck: bool = False
     halted_s: float = 0.0
     seen_on: dict[tuple[SignalView, int], None] = field(default_factory=dict)
 
@@ -81,7 +82,9 @@ class Sensors:
             track = tracks.get(vehicle_id) or tracks.setdefault(vehicle_id, _Track())
             if track.lane != lane:
                 self._follow(vehicle_id, track, lane)
-            if track.inside and speed_of(vehicle_id) < _STUCK_MPS:
+            # One that has been stuck starts slowly, and stays in the way until it is out.
+            if track.inside and (track.was_stuck or speed_of(vehicle_id) < _STUCK_MPS):
+                track.was_stuck = True
                 track.inside[0].obstructed |= {track.inside[1]}
             if not track.sightings:
                 continue
@@ -109,7 +112,7 @@ class Sensors:
         if track.seen_on:
             self._learn(track, lane)
         track.lane, track.sightings = lane, self._sightings.get(lane, ())
-        track.inside = self._inside.get(lane)
+        track.inside, track.was_stuck = self._inside.get(lane), False
         if self._connected and track.sightings:
             ahead = self._probe.next_links(vehicle_id)
             signal_id, link, _, _ = next((x for x in ahead if x[0] in self.views), ("", 0, 0, ""))

@@ -8,7 +8,8 @@ import numpy as np
 from controllers.interface import Context, Controller
 from controllers.lookahead import surroundings
 from controllers.lookahead.decision import decide
-from controllers.lookahead.jobs import MOST_JOBS, Plan, Setting
+from controllers.lookahead.jobs import MOST_JOBS, Setting
+from controllers.lookahead.neighbours import Outlook, Plan
 from controllers.observation import Floats, Observation
 from controllers.prediction.layout import Flags, Layout
 from networks.params import Bounds, NonNegative, Positive
@@ -38,8 +39,9 @@ class _Unit:
             self.counted_at_s = observation.time_s
         elif (elapsed_s := observation.time_s - self.counted_at_s) >= _FLOW_PERIOD_S:
             self.counted_for_s = min(self.counted_for_s + elapsed_s, _FLOW_MEMORY_S)
-            surplus = observation.crossed - self.crossed - self.outlook[0] * elapsed_s
-            self.outlook[0] += surplus / self.counted_for_s
+            flows_vps = self.outlook[Outlook.FLOW]
+            surplus = observation.crossed - self.crossed - flows_vps * elapsed_s
+            flows_vps += surplus / self.counted_for_s
             self.crossed, self.counted_at_s = observation.crossed.copy(), observation.time_s
 
 
@@ -50,9 +52,7 @@ class Lookahead(Controller):
     deliberate_red: bool
     drop_idle: bool
     watch_room: bool
-    platoon_weight: NonNegative
-    expected_weight: NonNegative
-    expected_s: NonNegative
+    announce_s: NonNegative
     stop_cost_s: NonNegative
     patience_s: Positive
     headway_s: Positive
@@ -60,15 +60,13 @@ class Lookahead(Controller):
     yield_gap_s: NonNegative
     start_up_s: NonNegative
     margin_s: float
-    yield_cost_s: float
-    cut_weight: float
     lead_s: NonNegative
     gap_s: NonNegative
     stall_s: NonNegative
 
     def start(self, context: Context) -> None:
         values = {**vars(self), "min_green_s": context.rules.min_green}
-        self._settings = np.array([float(values[setting.name]) for setting in Setting])
+        self._settings = np.array([float(values[setting.name.lower()]) for setting in Setting])
         self._plans = np.zeros((len(context.signals), MOST_JOBS, len(Plan)))
         self._plan_sizes = np.zeros(len(context.signals), dtype=np.int64)
         links_in, links_out = surroundings.links(context)
@@ -79,7 +77,7 @@ class Lookahead(Controller):
                 number,
                 layout,
                 layout.flags(surroundings.candidates(layout, self.by_movement)),
-                surroundings.outlook(layout, context),
+                surroundings.outlook(layout),
                 links_in[signal.id],
                 links_out[signal.id],
                 wanted=np.zeros(size, dtype=np.bool_),
@@ -87,8 +85,12 @@ class Lookahead(Controller):
             )
 
     def decide(self, observation: Observation) -> Phase:
-        unit, vehicles = self._units[observation.signal.id], observation.vehicles
+        unit = self._units[observation.signal.id]
         unit.update_flows(observation)
+        if observation.is_empty and not (self.announce_s and len(unit.links_in)):
+            self._plan_sizes[unit.number] = 0
+            return observation.target
+        vehicles = observation.vehicles
         decide(
             vehicles.distance_m,
             vehicles.speed_mps,

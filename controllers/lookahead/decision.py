@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from controllers.lookahead.jobs import Job, Setting, list_jobs, publish
+from controllers.lookahead.jobs import Job, Setting, list_jobs
+from controllers.lookahead.neighbours import Outlook, add_platoons, publish, wait_for_room
 from controllers.lookahead.search import STATE_ROWS, State, search
 from controllers.observation import Floats, Ints
 from controllers.prediction.assignment import assign
@@ -33,22 +34,15 @@ def decide(
     wanted: Flags,
 ) -> None:
     """Sets `wanted` to the movements to ask for, and `plans[here]` to the planned departures."""
-    settled_s = now_s + settings[Setting.min_green_s]
+    settled_s = now_s + settings[Setting.MIN_GREEN_S]
     cars = assign(distance_m, speed_mps, shares, facts, lights, settled_s, False)
-    jobs = list_jobs(
-        cars,
-        waited_s,
-        pedestrians,
-        facts,
-        lights,
-        outlook,
-        links_in,
-        links_out,
-        plans,
-        plan_sizes,
-        now_s,
-        settings,
-    )
+    jobs, rows = list_jobs(cars, waited_s, pedestrians, facts, lights, now_s, settings)
+    if settings[Setting.WATCH_ROOM]:
+        wait_for_room(jobs[:rows], links_out, plans, plan_sizes, now_s)
+    heard = links_in if settings[Setting.ANNOUNCE_S] else links_in[:0]
+    jobs = jobs[
+        : add_platoons(jobs, rows, facts, outlook, heard, plans, plan_sizes, now_s, settings)
+    ]
     # The search works on the movements that have jobs, numbered afresh.
     local = np.full(len(wanted), -1)
     active, count = np.empty(len(wanted), np.int64), 0
@@ -65,7 +59,7 @@ def decide(
     best = search(queued, ends, own_facts, own_relations, own_phases, start, settings)
     for job in queued:
         job[Job.MOVEMENT] = active[int(job[Job.MOVEMENT])]
-    plan_sizes[here] = publish(queued, outlook[2], now_s, plans[here])
+    plan_sizes[here] = publish(queued, outlook[Outlook.ROAD], now_s, plans[here])
     _request(best, active, facts, relations, phases, lights, settings, wanted)
 
 
@@ -202,13 +196,13 @@ def _request(
     for m in range(size):
         if lights[Light.GREEN, m] > 0 and not wanted[m]:
             is_in_the_way = False
-            for a in range(len(active) if settings[Setting.drop_idle] and not is_starting else 0):
+            for a in range(len(active) if settings[Setting.DROP_IDLE] and not is_starting else 0):
                 is_in_the_way |= needed[active[a]] and relations[Relation.YIELDS, active[a], m]
             for a in range(len(active)):
                 is_in_the_way &= active[a] != m
             if not is_in_the_way:
                 _include(relations, m, wanted)
-    if is_starting and not settings[Setting.deliberate_red]:
+    if is_starting and not settings[Setting.DELIBERATE_RED]:
         for p in range(len(phases)):
             is_superset = True
             for m in range(size):

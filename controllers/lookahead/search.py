@@ -93,7 +93,7 @@ def _try_phase(
             for j in range(first, ends[queue]):
                 m = int(jobs[j, Job.MOVEMENT])
                 cross_s = max(
-                    jobs[j, Job.ARRIVAL], free_s, opens[0, m] + settings[Setting.start_up_s]
+                    jobs[j, Job.ARRIVAL], free_s, opens[0, m] + settings[Setting.START_UP_S]
                 )
                 past_s = cross_s
                 if yielding_pass and opens[1, m] > 0 and cross_s < NEVER:
@@ -108,7 +108,7 @@ def _try_phase(
                         times,
                         m,
                         cross_s,
-                        settings[Setting.yield_gap_s],
+                        settings[Setting.YIELD_GAP_S],
                     )
                     inside_s = cross_s + (past_s - cross_s) * min(1.0, jobs[j, Job.WEIGHT])
                 times[0, j], times[1, j] = cross_s, past_s
@@ -199,9 +199,9 @@ def _commit(
         while j < ends[queue] and times[0, j] <= cut_s:
             m, cross_s = int(jobs[j, Job.MOVEMENT]), times[0, j]
             if state[State.IS_OPEN, m] == 0:
-                open_s = max(opens[0, m], cross_s - settings[Setting.lead_s])
+                open_s = max(opens[0, m], cross_s - settings[Setting.LEAD_S])
                 state[State.IS_OPEN, m] = 1.0
-                state[State.CLOSE, m] = open_s + settings[Setting.min_green_s]
+                state[State.CLOSE, m] = open_s + settings[Setting.MIN_GREEN_S]
                 state[State.FIRST_OPEN, m] = min(state[State.FIRST_OPEN, m], open_s)
             state[State.PROTECTED, m] = opens[1, m] == 0 and facts[Fact.ALWAYS_YIELDS, m] == 0
             needed_s = cross_s - jobs[j, Job.AMBER_USE]
@@ -211,7 +211,6 @@ def _commit(
             departures[j] = min(times[1, j], cut_s + facts[Fact.AMBER, m])
             delay_s = departures[j] - jobs[j, Job.ARRIVAL]
             cost += jobs[j, Job.URGENCY] * delay_s + jobs[j, Job.STOP_COST] * min(1.0, delay_s / 4)
-            cost += jobs[j, Job.WEIGHT] * opens[1, m] * settings[Setting.yield_cost_s]
             state[State.FREE, queue] = cross_s + jobs[j, Job.HEADWAY]
             j += 1
         state[State.NEXT, queue] = j
@@ -271,7 +270,7 @@ def search(
     settings: Floats,
 ) -> Floats:
     """The state after the cheapest schedule. Writes its departures into `jobs`."""
-    size, depth = len(ends), int(settings[Setting.depth])
+    size, depth = len(ends), int(settings[Setting.DEPTH])
     states = np.empty((depth + 1, STATE_ROWS, size))
     opens, times = np.empty((depth + 1, 3, size)), np.empty((depth + 1, 2, len(jobs)))
     cuts, costs = np.empty((depth + 1, _MOST_CUTS)), np.zeros(depth + 1)
@@ -309,7 +308,7 @@ def search(
                     ends,
                     states[level],
                     times[level],
-                    settings[Setting.gap_s],
+                    settings[Setting.GAP_S],
                     cuts[level],
                     scratch,
                 )

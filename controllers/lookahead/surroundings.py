@@ -1,14 +1,14 @@
-"""What `lookahead` works out once about a signal: its candidates, horizons and neighbours."""
+"""What `lookahead` works out once about a signal: its candidates and its neighbours."""
 
 from collections import defaultdict
 
 import numpy as np
 
 from controllers.interface import Context
-from controllers.lookahead.jobs import Link
+from controllers.lookahead.neighbours import Link, Outlook
 from controllers.observation import Floats
-from controllers.prediction.layout import Fact, Layout, Relation
-from networks.approaches import approach_lanes, follow_exit
+from controllers.prediction.layout import Layout, Relation
+from networks.approaches import follow_exit
 from networks.signals import Phase
 
 _SPACING_M = 7.0
@@ -43,15 +43,12 @@ def candidates(layout: Layout, by_movement: bool) -> list[Phase]:
     return found
 
 
-def outlook(layout: Layout, context: Context) -> Floats:
-    """Rows, per movement: its flow (0 for now), the driving time across which it is seen, and the
-    least movement of its approach."""
-    signal, range_m = layout.signal, context.sensing.range
-    rows = np.zeros((3, len(signal.movements)))
-    for lane in approach_lanes(context.roads, signal, range_m, context.signals):
-        own = sorted(lane.reachable)
-        seen_s = min(lane.start_to_line_m, range_m) / layout.facts[Fact.SPEED, own]
-        rows[1, own], rows[2, own] = np.maximum(rows[1, own], seen_s), own[0]
+def outlook(layout: Layout) -> Floats:
+    rows = np.zeros((len(Outlook), len(layout.signal.movements)))
+    roads: dict[str, int] = {}
+    for m in layout.signal.movements:
+        edge = m.connections[0].source.edge if m.connections else ""
+        rows[Outlook.ROAD, m.index] = roads.setdefault(edge, m.index)
     return rows
 
 
