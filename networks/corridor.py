@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Annotated
 
-from networks.blueprint import Blueprint
+from networks.blueprint import Blueprint, edge_id
 from networks.corridor_counts import (
     JunctionCounts,
     check_counts,
@@ -21,6 +21,7 @@ from networks.generated import Generated
 from networks.params import Bounds, RoadLength, Share, SpeedLimit
 from networks.saturation import calibrate
 from networks.scenario import RouteFlows
+from networks.xml_files import element
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Corridor(Generated):
     table: Path | None
     junctions: tuple[JunctionCounts, ...]
     lanes: Annotated[int, Bounds(1, 4)]
+    turn_lanes: bool
     approach_m: RoadLength
     main_speed_kmh: SpeedLimit
     side_speed_kmh: SpeedLimit
@@ -52,8 +54,6 @@ class Corridor(Generated):
     def draw(self, blueprint: Blueprint) -> None:
         # The paper gives one saturation flow per approach, whichever way its vehicles turn.
         blueprint.options["junctions.limit-turn-speed"] = -1
-        # Wide lanes and corners let traffic pass a car that waits to turn across the road.
-        blueprint.options |= {"default.lanewidth": 5, "default.junctions.radius": 10}
         counts = self.counts
         ids = self.signal_ids
         positions_m = list(accumulate(junction.distance_m for junction in counts))
@@ -63,9 +63,30 @@ class Corridor(Generated):
             blueprint.node(node, x_m, 0, "traffic_light")
             for side, y_m in (("N", self.approach_m), ("S", -self.approach_m)):
                 blueprint.node(side + node, x_m, y_m)
-                blueprint.street(side + node, node, self.side_speed_kmh)
-        for west, east in pairwise(["W", *ids, "E"]):
-            blueprint.street(west, east, self.main_speed_kmh, self.lanes, priority=2)
+                blueprint.edge(
+                    side + node, node, self.side_speed_kmh, 1 + self.turn_lanes, priority=1
+                )
+                blueprint.edge(node, side + node, self.side_speed_kmh, priority=1)
+        for link in pairwise(["W", *ids, "E"]):
+            for start, end in (link, link[::-1]):
+                lanes = self.lanes + (self.turn_lanes and end in ids)
+                blueprint.edge(start, end, self.main_speed_kmh, lanes, priority=2)
+        for west, node, east in zip(["W", *ids], ids, [*ids[1:], "E"], strict=False):
+            # In this order each arm's near turn leads to the next arm.
+            arms = [west, "N" + node, east, "S" + node]
+            self._connect(blueprint, node, arms if self.left_hand else arms[::-1])
+
+    def _connect(self, blueprint: Blueprint, node: str, arms: list[str]) -> None:
+        through = {arm: 1 if arm[1:] == node else self.lanes for arm in arms}
+        for i, arm in enumerate(arms):
+            near, straight, far = (arms[(i + turn) % 4] for turn in (1, 2, 3))
+            ways = [(near, 0, 0), *((straight, lane, lane) for lane in range(through[arm]))]
+            ways.append((far, through[arm] - 1 + self.turn_lanes, through[far] - 1))
+            for target, from_lane, to_lane in ways:
+                ends = {"from_": edge_id(arm, node), "to": edge_id(node, target)}
+                blueprint.connections.append(
+                    element("connection", **ends, fromLane=from_lane, toLane=to_lane)
+                )
 
     def route_flows(self) -> RouteFlows:
         return counted_route_flows(self.counts, self.far_turn_share, self.left_hand)

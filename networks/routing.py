@@ -29,12 +29,12 @@ def run_router(net_file: Path, options: Sequence[object], folder: Path) -> Trips
     # Equally fast routes are common on regular networks; without noise one would take all.
     arguments += ["--weights.random-factor", "1.001", "--weights.minor-penalty", "0"]
     sumo_tools.run("duarouter", [*arguments, *options], folder)
-    routed = _read_trips(folder / "routed.xml")
+    routed = read_trips(folder / "routed.xml")
     (folder / "routed.xml").unlink()
     return routed
 
 
-def _read_trips(route_file: Path) -> Trips:
+def read_trips(route_file: Path) -> Trips:
     return [
         (float(vehicle.attrib["depart"]), tuple(route.attrib["edges"].split()))
         for vehicle in xml_files.children(route_file)

@@ -43,9 +43,10 @@ def measure_discharge(car: VehicleType, speed_kmh: float) -> Discharge:
     return Discharge(**json.loads((folder / "discharge.json").read_text()))
 
 
-def cruising_loss_share(car: VehicleType, speed_kmh: float, flow_vph: float) -> float:
+def cruising_loss_share(
+    car: VehicleType, speed_kmh: float, flow_vph: float, length_m: float
+) -> float:
     """The time lost on a road without signals, as a share of the time at the speed limit."""
-    length_m = 600.0
 
     def measure(folder: Path) -> None:
         blueprint = Blueprint({})
@@ -58,7 +59,7 @@ def cruising_loss_share(car: VehicleType, speed_kmh: float, flow_vph: float) -> 
         arguments = ["-n", blueprint.build(), "-r", "cars.rou.xml"]
         sumo_tools.run("sumo", [*arguments, "--tripinfo-output", "trips.xml"], folder)
 
-    folder = cached_folder("cruising", repr((car, speed_kmh, flow_vph)), measure)
+    folder = cached_folder("cruising", repr((car, speed_kmh, flow_vph, length_m)), measure)
     trips = [trip.attrib for trip in xml_files.children(folder / "trips.xml")]
     lost_s = np.mean([float(trip["timeLoss"]) + float(trip["departDelay"]) for trip in trips])
     return float(lost_s * speed_kmh / 3.6 / length_m)

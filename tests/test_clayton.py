@@ -136,7 +136,7 @@ def test_the_planned_greens_are_those_that_sumo_shows(shingo, run, tmp_path):
 
 
 def test_offsets_cut_delay_in_sumo(run):
-    street = ["network=corridor", "controller=clayton", "controller.cycle_s=45", "sim.end=1200"]
+    street = ["network=corridor", "controller=clayton", "controller.cycle_s=40", "sim.end=1200"]
     without = run(*street, "controller.offsets=zero").metrics["delay_s"]
     assert run(*street).metrics["delay_s"] < 0.95 * without
 

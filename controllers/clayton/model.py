@@ -19,6 +19,7 @@ from networks.programs import Program
 from networks.roads import Connection
 
 _SPACING_M = 7.5
+_SNEAKING_S = 4.0  # a waiting turner always gets through as the green ends
 
 
 @dataclass
@@ -162,7 +163,25 @@ class ArterialModel:
         return [tuple(own.values()) for own in feeds]
 
     def _greens(self, programs: Sequence[Program], lane: _Lane) -> tuple[tuple[float, float], ...]:
-        return self._effective(programs, lane.stream.signal, lane.busiest.link)
+        """A lane that only gives way cannot start before the opposing queue has gone."""
+        rank, signal = lane.stream.signal, self.signals[lane.stream.signal]
+        spans = self._effective(programs, rank, lane.busiest.link)
+        steps = [step for step in programs[rank].steps if step.state[lane.busiest.link] in "Gg"]
+        if any(step.state[c.link] == "G" for step in steps for c in lane.flows_vph):
+            return spans
+        foes = signal.movements[lane.busiest.link].yields_to
+        ratio = max(
+            (
+                other.stream.flow_vph / other.stream.saturation_vph
+                for other in self._lanes
+                if other.stream.signal == rank and any(c.link in foes for c in other.flows_vph)
+            ),
+            default=0.0,
+        )
+        red_s = programs[rank].cycle_s - sum(length_s for _, length_s in spans)
+        clearing_s = red_s * ratio / max(1 - ratio, 0.01) / len(spans)
+        waits_s = [min(clearing_s, max(length_s - _SNEAKING_S, 0.0)) for _, length_s in spans]
+        return tuple((a + w, b - w) for (a, b), w in zip(spans, waits_s, strict=True))
 
     def _effective(
         self, programs: Sequence[Program], rank: int, link: int

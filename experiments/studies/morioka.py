@@ -85,7 +85,7 @@ def _measured_inputs(study: Study, settings: Settings) -> tuple[dict[str, Any], 
         measure_discharge(car, v) for v in (corridor.main_speed_kmh, corridor.side_speed_kmh)
     )
     flow_vph = round(np.mean([junction.eastbound_vph for junction in corridor.counts]))
-    loss_share = cruising_loss_share(car, corridor.main_speed_kmh, flow_vph)
+    loss_share = cruising_loss_share(car, corridor.main_speed_kmh, flow_vph, corridor.approach_m)
     study.page.paragraph(
         f"Measured on a single road: saturation flows of {main.saturation_vph:.0f} and "
         f"{side.saturation_vph:.0f} veh/h, {main.lost_s:.1f} s lost per phase, and "
