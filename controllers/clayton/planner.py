@@ -1,5 +1,6 @@
 """Fixed-time plans with a common cycle along an arterial: `clayton` and `maxband`."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -127,8 +128,12 @@ class Clayton(Coordinated):
                 )
             return replace(draft, offsets_s=list(self.offsets))
 
-        rough = (with_offsets(draft, link_offsets) for draft in drafts)
-        best = min(rough, key=lambda plan: plan.street.wait_s_per_h(plan.offsets_s))
+        best, least = drafts[0], math.inf
+        for draft in drafts:
+            if len(drafts) > 1 and draft.street.least_wait_s_per_h() < least:
+                rough = with_offsets(draft, link_offsets)
+                if (wait := rough.street.wait_s_per_h(rough.offsets_s)) < least:
+                    best, least = rough, wait
         return with_offsets(best, best_offsets)
 
 

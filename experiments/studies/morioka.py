@@ -33,6 +33,7 @@ class Settings:
     duration_s: Positive
     random_plans: Count
     random_plan_seeds: Count
+    tools_cycles_s: list[Count]
     side_factors: list[Positive]
 
 
@@ -68,7 +69,9 @@ def run(study: Study, settings: Settings) -> None:
         np.abs(errors).max() <= 0.15,
     )
     _random_plans(study, settings, {**base, "controller.cycle_s": 60}, at_60)
-    morioka_rivals.sumo_tools_plan(study, base, settings.seeds, at_60.corridor)
+    morioka_rivals.sumo_tools_plan(
+        study, base, settings.seeds, at_60.corridor, settings.tools_cycles_s
+    )
     morioka_rivals.maxband(study, base, settings.seeds, at_60.corridor, settings.side_factors)
 
 

@@ -15,10 +15,10 @@ from networks import sumo_tools
 from networks.corridor import Corridor
 from networks.sumocfg import write_sumocfg
 
-_TOOLS_CYCLES_S = (40, 50, 60)
 
-
-def sumo_tools_plan(study: Study, base: Case, seeds: int, corridor: Corridor) -> None:
+def sumo_tools_plan(
+    study: Study, base: Case, seeds: int, corridor: Corridor, cycles_s: Sequence[int]
+) -> None:
     """tlsCycleAdaptation.py and then tlsCoordinator.py, given the same measured inputs.
 
     They are tried at several least cycles, and on each seed they see that seed's own vehicles.
@@ -35,7 +35,7 @@ def sumo_tools_plan(study: Study, base: Case, seeds: int, corridor: Corridor) ->
         (folder / "hour").mkdir(exist_ok=True)
         (hour,) = corridor.build(seed, 3600, folder / "hour").route_files
         inputs = ["-n", "corridor.net.xml", "-r", hour]
-        for cycle_s in _TOOLS_CYCLES_S:
+        for cycle_s in cycles_s:
             splits, offsets = f"splits_{cycle_s}.add.xml", f"offsets_{cycle_s}.add.xml"
             options = ["-b", 0, "-y", corridor.amber_s, "-a", 2 * corridor.all_red_s, "-g", 5, "-u"]
             options += ["-l", round(base["controller.lost_s"]), "--min-cycle", cycle_s]
@@ -56,7 +56,7 @@ def sumo_tools_plan(study: Study, base: Case, seeds: int, corridor: Corridor) ->
             cases.append({**scene, "controller": "existing", "seed": seed})
     theirs = study.sweep("sumo_tools", cases, None)["delay_s"].to_numpy().reshape(seeds, -1).T
     best = theirs[theirs.mean(axis=1).argmin()]
-    names = ["clayton", *(f"SUMO's tools, cycle of {c} s or more" for c in _TOOLS_CYCLES_S)]
+    names = ["clayton", *(f"SUMO's tools, cycle of {c} s or more" for c in cycles_s)]
     rows = [[n, number(*mean_interval(d)[:2])] for n, d in zip(names, [ours, *theirs], strict=True)]
     study.page.heading("Rival plans")
     caption = "Mean delay in SUMO, with 95% intervals."
