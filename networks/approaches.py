@@ -1,6 +1,7 @@
 """The roads that lead to a signal and away from it, measured by distance rather than by lane."""
 
 import heapq
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
@@ -81,7 +82,7 @@ def approach_lanes(
     return [a for a in found.values() if a.start_to_line_m - a.lane.length_m <= range_m]
 
 
-def follow_exit(roads: Roads, connection: Connection, signals: Mapping[str, Signal]) -> Exit:
+def _follow_exit(roads: Roads, connection: Connection, signals: Mapping[str, Signal]) -> Exit:
     """Follow the road after a connection until it meets a signal, ends or only turns off."""
     lanes: list[tuple[Lane, float]] = []
     edge, length_m, seen = connection.target.edge, 0.0, set()
@@ -102,24 +103,34 @@ def follow_exit(roads: Roads, connection: Connection, signals: Mapping[str, Sign
     return Exit(tuple(lanes), length_m, None, frozenset())
 
 
+def exits(
+    roads: Roads, signal: Signal, signals: Mapping[str, Signal]
+) -> list[tuple[int, Connection, Exit]]:
+    """(movement, connection, road) for each road that a movement leads to. It can have several."""
+    turns = {
+        (m.index, c.target.edge): c
+        for m in signal.movements
+        for c in reversed(m.connections)
+        if not m.is_crossing
+    }
+    return [(index, c, _follow_exit(roads, c, signals)) for (index, _), c in turns.items()]
+
+
 def next_queues(
     roads: Roads, signal: Signal, signals: Mapping[str, Signal]
 ) -> list[tuple[NDArray[np.float64], str, NDArray[np.float64]]]:
     """Per road to a neighbour: (the movements that feed it, that signal, its movements there).
 
-    Movements are given as vectors of 0 and 1.
+    Movements are given as vectors. One that leads to several roads feeds each in equal parts.
     """
-    feeding: dict[tuple[str, frozenset[int]], list[int]] = {}
-    for movement in signal.movements:
-        if movement.connections and not movement.is_crossing:
-            road = follow_exit(roads, movement.connections[0], signals)
-            if road.next_signal is not None:
-                key = (road.next_signal, road.next_movements)
-                feeding.setdefault(key, []).append(movement.index)
-    return [
-        (_indicator(signal, own), there, _indicator(signals[there], fed))
-        for (there, fed), own in feeding.items()
-    ]
+    found = exits(roads, signal, signals)
+    ways = Counter(index for index, _, _ in found)
+    feeding: dict[tuple[str, frozenset[int]], NDArray[np.float64]] = {}
+    for index, _, road in found:
+        if road.next_signal is not None:
+            key = (road.next_signal, road.next_movements)
+            feeding.setdefault(key, np.zeros(len(signal.movements)))[index] += 1 / ways[index]
+    return [(own, there, _indicator(signals[there], fed)) for (there, fed), own in feeding.items()]
 
 
 def _indicator(signal: Signal, movements: Collection[int]) -> NDArray[np.float64]:

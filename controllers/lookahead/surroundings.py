@@ -8,7 +8,7 @@ from controllers.interface import Context
 from controllers.lookahead.neighbours import Link, Outlook
 from controllers.observation import Floats
 from controllers.prediction.layout import Layout, Relation
-from networks.approaches import follow_exit
+from networks.approaches import exits
 from networks.signals import Phase
 
 _SPACING_M = 7.0
@@ -43,12 +43,13 @@ def candidates(layout: Layout, by_movement: bool) -> list[Phase]:
     return found
 
 
-def outlook(layout: Layout) -> Floats:
+def outlook(layout: Layout, hurried: Phase, weight: float) -> Floats:
     rows = np.zeros((len(Outlook), len(layout.signal.movements)))
     roads: dict[str, int] = {}
     for m in layout.signal.movements:
         edge = m.connections[0].source.edge if m.connections else ""
         rows[Outlook.ROAD, m.index] = roads.setdefault(edge, m.index)
+        rows[Outlook.HURRY, m.index] = weight if m.index in hurried else 1.0
     return rows
 
 
@@ -58,18 +59,14 @@ def links(context: Context) -> tuple[dict[str, Floats], dict[str, Floats]]:
     inward: dict[str, list[list[float]]] = {signal_id: [] for signal_id in numbers}
     outward: dict[str, list[list[float]]] = {signal_id: [] for signal_id in numbers}
     for signal in context.signals.values():
-        for movement in signal.movements:
-            if not movement.connections or movement.is_crossing:
-                continue
-            connection = movement.connections[0]
-            road = follow_exit(context.roads, connection, context.signals)
+        for index, connection, road in exits(context.roads, signal, context.signals):
             if road.next_signal is None or road.length_m > context.sensing.range:
                 continue
             length_m = road.length_m + context.roads.length_inside_m(connection)
             storage = sum(lane.length_m for lane, _ in road.lanes) / _SPACING_M
             travel_s = length_m / connection.target.speed_mps + 2.0
             row = [
-                movement.index,
+                index,
                 min(road.next_movements),
                 road.length_m,
                 travel_s,
