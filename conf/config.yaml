@@ -32,6 +32,7 @@ signals:
   min_green: 5  # s
   max_red: 120  # s that anyone may have to wait for green
   max_hold: 10  # s that a green may be held back for a foe that is stuck inside the junction
+  short_road: 30  # m; turns from a shorter road between two signals get green at once; 0 is never
   permissive: program  # who may share green by giving way: as in the `program`, or by `geometry`
   conflicts: null  # a CSV or Excel table of conflicts, added to the network's own
 

@@ -11,12 +11,13 @@ from networks.signal_derivation import Permissive
 
 @dataclass(frozen=True)
 class Rules:
-    """The `signals` config group. Times are in s."""
+    """The `signals` config group. Times are in s, and `short_road` in m."""
 
     yellow: Annotated[float, Bounds(0, 60, low_allowed=False)] | None
     all_red: Annotated[float, Bounds(0, 60)] | None
     min_green: Annotated[float, Bounds(0, 600, low_allowed=False)]
     max_red: Positive
+    short_road: NonNegative
     max_hold: Annotated[float, Bounds(0, 60)]
     permissive: Permissive
     conflicts: Path | None

@@ -31,7 +31,7 @@ class SignalView:
         self.pedestrians = np.zeros(len(signal.movements))
         # (distance, speed, lane, movement or UNKNOWN_TURN, time halted) of each vehicle
         self.readings: list[tuple[float, float, int, int, float]] = []
-        # Bit sets of movements, free of sensor error, for the maximum-red guard.
+        # Bit sets of movements, free of sensor error, for the guards.
         self.halted = self.present = 0
         self.obstructed: Phase = frozenset()  # movements with a vehicle stuck inside the junction
         self.anyone_walking = False

@@ -1,4 +1,4 @@
-"""Connects sensors, a controller, the maximum-red guard and the transition layer."""
+"""Connects sensors, a controller, the guards and the transition layer."""
 
 import numbers
 from collections.abc import Iterator, Sequence
@@ -8,6 +8,7 @@ from controllers.observation import Observation
 from controllers.red_guard import RedGuard
 from controllers.sensing import Probe, Sensors
 from controllers.transitions import Transitions
+from controllers.turn_guard import guarded_turns, turns_first
 from networks.errors import ShingoError
 from networks.signals import Phase
 
@@ -21,6 +22,7 @@ class Supervisor:
         self._sensors = Sensors(context, probe)
         self._next_decision_s = -float("inf")
         self._observations: dict[str, Observation] = {}
+        self._turns = guarded_turns(context)
         self._units = []
         for signal in context.signals.values():
             lights = Transitions(signal, context.rules.min_green, context.step_s)
@@ -51,6 +53,8 @@ class Supervisor:
             lights.hold_for(view.obstructed, 0.0 if forced else self._max_hold_s)
             if forced:
                 lights.aim(forced)
+            elif turns := [i for i in self._turns[seen.signal.id] if view.present >> i & 1]:
+                lights.aim(turns_first(seen.signal, frozenset(turns), self._as_set(request, seen)))
             elif request is not lights.target:
                 wanted = self._as_set(request, seen)
                 if wanted != lights.target:

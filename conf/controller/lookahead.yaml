@@ -5,8 +5,6 @@ by_movement: true  # also try a phase that protects each whole approach
 deliberate_red: true  # false fills each new green up to a whole phase
 drop_idle: true  # end an idle green that a turning vehicle has to give way to
 watch_room: true  # allow for the room on the road to the next signal
-short_road_m: 30  # turns from a road this near to a neighbour get protected green; 0 turns it off
-short_road_weight: 10  # how much more the delay on such a road weighs
 announce_s: 3  # plan for vehicles that a neighbour releases within this time; 0 never does
 stop_cost_s: 4  # delay that counts as much as one stop
 patience_s: 30  # a vehicle that has waited this long weighs double

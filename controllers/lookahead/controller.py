@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from controllers.interface import Context, Controller
-from controllers.lookahead import short_roads, surroundings
+from controllers.lookahead import surroundings
 from controllers.lookahead.decision import decide
 from controllers.lookahead.jobs import MOST_JOBS, Setting
 from controllers.lookahead.neighbours import Outlook, Plan
@@ -52,8 +52,6 @@ class Lookahead(Controller):
     deliberate_red: bool
     drop_idle: bool
     watch_room: bool
-    short_road_m: NonNegative
-    short_road_weight: Positive
     announce_s: NonNegative
     stop_cost_s: NonNegative
     patience_s: Positive
@@ -74,14 +72,12 @@ class Lookahead(Controller):
         links_in, links_out = surroundings.links(context)
         self._units = {}
         for number, signal in enumerate(context.signals.values()):
-            hurried = short_roads.movements_from(signal, links_in[signal.id], self.short_road_m)
-            layout = Layout(short_roads.never_yielding(signal, hurried), context)
-            size = len(signal.movements)
+            layout, size = Layout(signal, context), len(signal.movements)
             self._units[signal.id] = _Unit(
                 number,
                 layout,
                 layout.flags(surroundings.candidates(layout, self.by_movement)),
-                surroundings.outlook(layout, hurried, self.short_road_weight),
+                surroundings.outlook(layout),
                 links_in[signal.id],
                 links_out[signal.id],
                 wanted=np.zeros(size, dtype=np.bool_),

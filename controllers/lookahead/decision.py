@@ -48,7 +48,6 @@ def decide(
     active, count = np.empty(len(wanted), np.int64), 0
     for job in jobs:
         m = int(job[Job.MOVEMENT])
-        job[Job.URGENCY] *= outlook[Outlook.HURRY, m]
         if local[m] < 0:
             local[m], active[count] = count, m
             count += 1

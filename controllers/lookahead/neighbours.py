@@ -39,7 +39,6 @@ class Outlook(IntEnum):
 
     FLOW = 0  # veh/s seen lately
     ROAD = 1  # its approach, as the least of that approach's movements
-    HURRY = 2  # factor on the cost of its delay
 
 
 @compiled

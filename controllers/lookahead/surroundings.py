@@ -43,13 +43,12 @@ def candidates(layout: Layout, by_movement: bool) -> list[Phase]:
     return found
 
 
-def outlook(layout: Layout, hurried: Phase, weight: float) -> Floats:
+def outlook(layout: Layout) -> Floats:
     rows = np.zeros((len(Outlook), len(layout.signal.movements)))
     roads: dict[str, int] = {}
     for m in layout.signal.movements:
         edge = m.connections[0].source.edge if m.connections else ""
         rows[Outlook.ROAD, m.index] = roads.setdefault(edge, m.index)
-        rows[Outlook.HURRY, m.index] = weight if m.index in hurried else 1.0
     return rows
 
 
