@@ -59,7 +59,6 @@ class Sensors:
         self._sightings: dict[str, list[_Sighting]] = defaultdict(list)
         # Lanes past the stop line: (lane before it, movement) for each way to get there.
         self._past_line: dict[tuple[SignalView, str], list[tuple[str, int]]] = defaultdict(list)
-        # Lanes inside junctions, beyond the places where turning vehicles wait by design.
         self._inside: dict[str, tuple[SignalView, int]] = {}
         self._kerbs: dict[str, dict[str, list[tuple[SignalView, int]]]] = defaultdict(dict)
         self.views: dict[str, SignalView] = {}
@@ -157,7 +156,7 @@ class Sensors:
                 if not movement.is_crossing:
                     for lane in (*roads.lanes_inside(c), c.target):
                         self._past_line[view, lane.id].append((c.source.id, movement.index))
-                    for lane in roads.lanes_inside(c)[-1:]:
+                    for lane in roads.lanes_inside(c):
                         self._inside[lane.id] = (view, movement.index)
                     continue
                 # People wait at either end; a second link, if there is one, serves the far end.
