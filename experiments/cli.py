@@ -13,7 +13,7 @@ from experiments.shadowing import INSTALL_ROOT
 _FAILED, _INTERRUPTED = 1, 130
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _parser()
     arguments, rest = parser.parse_known_args(argv)
     # Overrides may stand on either side of a flag, as they may with Hydra.
@@ -21,6 +21,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.error(f"unrecognised arguments: {' '.join(rest)}")
     if rest:
         arguments.overrides += rest
+    return arguments
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = parse(argv)
     # Runs go in parallel as processes; a pool of BLAS threads in each would only compete.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -5,6 +5,7 @@ import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import pandas as pd
@@ -79,10 +80,8 @@ def each(key: str, values: Iterable[object]) -> list[Case]:
     return [{key: value} for value in values]
 
 
-def run_study(
-    name: str, folder: Path, quick: bool, settings: Sequence[str], config_dir: Path | None = None
-) -> Study:
-    """`settings` are key=value: keys of conf/study/NAME.yaml, or else overrides for every run."""
+def split_settings(name: str, quick: bool, settings: Sequence[str]) -> tuple[Any, list[str]]:
+    """The study's own `Settings`, changed by those of key=value that name one, and the rest."""
     names = sorted(file.stem for file in (CONF / "study").glob("*.yaml"))
     if name not in names:
         raise ShingoError(f"study {name}: no such study{suggestion(name, names)}")
@@ -95,14 +94,21 @@ def run_study(
         merged.update(OmegaConf.to_container(OmegaConf.from_dotlist(own)))
     except (OmegaConfBaseException, YAMLError) as error:
         raise ShingoError(f"study {name}: {str(error).splitlines()[0]}") from None
-    module = importlib.import_module(f"experiments.studies.{name}")
-    checked = build(module.Settings, merged, "")
+    rest = [setting for setting in settings if setting not in own]
+    return build(_module(name).Settings, merged, ""), rest
+
+
+def run_study(
+    name: str, folder: Path, quick: bool, settings: Sequence[str], config_dir: Path | None = None
+) -> Study:
+    """`settings` are key=value: keys of conf/study/NAME.yaml, or else overrides for every run."""
+    checked, rest = split_settings(name, quick, settings)
     composer = Composer(config_dir)
-    passed_on = [tolerant(setting, is_sweep=False) for setting in settings if setting not in own]
+    passed_on = [tolerant(setting, is_sweep=False) for setting in rest]
     (folder / CLAIMS).unlink(missing_ok=True)
     title = f"Study: {name}" + " (quick: too small to conclude from)" * quick
     study = Study(folder.absolute(), Document(folder, title), composer, passed_on)
-    module.run(study, checked)
+    _module(name).run(study, checked)
     rows = [
         [c["claim"], c["paper"], c["measured"], "yes" if c["holds"] else "NO"] for c in study.claims
     ]
@@ -111,6 +117,10 @@ def run_study(
     study.page.write_page()
     (folder / CLAIMS).write_text(json_text(study.claims), encoding="utf-8")
     return study
+
+
+def _module(name: str) -> ModuleType:
+    return importlib.import_module(f"experiments.studies.{name}")
 
 
 def _written(value: object) -> str:
