@@ -13,7 +13,7 @@ from analysis.figures.style import legend, looks
 from analysis.statistics import mean_interval
 from analysis.tables import Table, number
 from controllers.impulse import OvGrid, run_ov_grid
-from experiments.studies import impulse_events
+from experiments.studies import impulse_events, prediction_check
 from experiments.study import FIRST_REPORTED_SEED, Case, Study, crossed, each
 from experiments.sweeps import workers_ignore_cwd
 from networks.params import Bounds, Count, Positive
@@ -59,6 +59,7 @@ def run(study: Study, settings: Settings) -> None:
             name, "From four sides, at an arrival probability of 0.1."
         ) as figure:
             plot_against(figure.subplots(), runs, key, "mean_speed_mps")
+    prediction_check.run(study, 4 * settings.duration_s)
 
 
 def _best_cycle(values: np.ndarray, speeds: np.ndarray) -> np.ndarray:
