@@ -42,8 +42,15 @@ def read_conflicts(path: Path) -> ConflictTable:
         raise ShingoError(
             f"{path}: the header must name each movement once, from the second column"
         )
-    if sorted(row[0] for _, row in rows[1:]) != sorted(names):
-        raise ShingoError(f"{path}: the first column must name the same movements as the header")
+    listed = [row[0] for _, row in rows[1:]]
+    by_case = {name.lower(): name for name in listed}
+    if len(by_case) == len(listed):
+        names = [by_case.get(name.lower(), name) for name in names]
+    for name in (*names, *listed):
+        if (names.count(name), listed.count(name)) != (1, 1):
+            raise ShingoError(
+                f"{path}: {name[:40]!r} must stand once in the header and once in the first column"
+            )
     pairs, row_of = set(), {row[0]: number for number, row in rows[1:]}
     for number, (own, *cells) in rows[1:]:
         for other, cell in zip(names, [*cells, *[""] * len(names)], strict=False):

@@ -16,6 +16,7 @@ T = TypeVar("T")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 # 1,200 is 1.2 in one country and 1200 in another.
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum|average|mean|[合小総]?計|平均", re.IGNORECASE)
 
 
 def read_table(path: Path, record: type[T]) -> tuple[list[T], list[str]]:
@@ -43,6 +44,9 @@ def read_table(path: Path, record: type[T]) -> tuple[list[T], list[str]]:
     for place, row in rows.items():
         if sheet.delimiter and any(row[len(header) :]):
             raise ShingoError(f"{place} {len(header) + 1}: the row is longer than the header")
+        for column, cell in enumerate(row, start=1):
+            if _TOTAL.fullmatch(str(cell)):
+                raise ShingoError(f"{place} {column}: {cell} marks a row of totals; remove the row")
         values: dict[str, Any] = {}
         for name, cell in zip(header, [*row, *[""] * len(header)], strict=False):
             where, hint = f"{place} {name}", hints.get(name)

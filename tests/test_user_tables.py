@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 
 import openpyxl
 import pytest
@@ -95,6 +96,21 @@ def test_counts_take_percentages_and_refuse_misspelt_shares(tmp_path):
     (tmp_path / "t.csv").write_text(text.replace("north_to_east", "nort_to_east"))
     with pytest.raises(ShingoError, match="did you mean north_to_east"):
         read_counts(tmp_path / "t.csv")
+
+
+@pytest.mark.parametrize("word", ["Total", "合計"])
+def test_a_row_of_totals_is_not_taken_for_a_signal(tmp_path, word):
+    text = (ROOT / "conf/samples/route.csv").read_text() + f"{word},2740,790,377,270\n"
+    (tmp_path / "t.csv").write_text(text, encoding="utf-8")
+    with pytest.raises(ShingoError, match=r"row 10, column 1: .* totals"):
+        read_route(tmp_path / "t.csv")
+
+
+def test_names_print_on_an_ascii_terminal(shingo, tmp_path):
+    text = (ROOT / "conf/samples/corridor.csv").read_text().replace("Park", "公園")
+    (tmp_path / "t.csv").write_text(text, encoding="utf-8")
+    done = shingo("plan", "t.csv", env={**os.environ, "PYTHONIOENCODING": "ascii"})
+    assert "\\u516c\\u5712" in done.stdout and not done.stderr
 
 
 def test_advise_gives_the_checked_speed_as_json(shingo, tmp_path):

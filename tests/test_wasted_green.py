@@ -91,6 +91,14 @@ def test_an_asymmetric_table_is_refused(tmp_path):
         read_conflicts(path)
 
 
+def test_a_tables_names_must_match_but_for_case(tmp_path):
+    (path := tmp_path / "t.csv").write_text(",ad,ca\nAD,,x\nCA,x,\n")
+    assert read_conflicts(path).pairs == {("AD", "CA"), ("CA", "AD")}
+    path.write_text(",AD,CB\nAD,,x\nCA,x,\n")
+    with pytest.raises(ShingoError, match="'CB' must stand once"):
+        read_conflicts(path)
+
+
 def test_a_users_conflicts_are_kept_apart(run, tmp_path):
     def shown_together(*more):
         result = run(*ARROWS, "controller=wasted_green", "sim.end=300", *more)
