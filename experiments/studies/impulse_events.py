@@ -12,7 +12,7 @@ from analysis.run_folder import Run
 from analysis.tables import Table, number
 from experiments.study import Case, Study, crossed, each
 
-_FIXED_CYCLE_S = 40
+_FIXED_CYCLE_S = 30  # the best one for the demand before the events
 _SMOOTHING_POINTS = 6
 
 
