@@ -223,13 +223,13 @@ def _control(study: Study, lived: Mapping[str, Commuters], demands_vph: tuple[in
         with study.page.figure(f"map_{shape}", "Last day, at the highest demand.") as figure:
             plot_network(figure.subplots(), lived[f"{shape}_{demands_vph[1]}"].days[-1], "flow")
     study.claim(
-        "Rings and spokes concentrate traffic more than a grid does",
+        "Rings and spokes concentrate traffic more than a grid does, by a tenth of its Gini",
         "geometry, not demand, is the cause",
         "; ".join(
             f"Gini {ginis['rings', d]:.2f} against {ginis['grid', d]:.2f} at {d} trips/h"
             for d in demands_vph
         ),
-        all(ginis["rings", d] > ginis["grid", d] for d in demands_vph),
+        all(ginis["rings", d] > 1.1 * ginis["grid", d] for d in demands_vph),
     )
 
 
