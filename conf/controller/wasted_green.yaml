@@ -8,4 +8,4 @@ lead_s: 4.5  # a movement wishes for green this long before a vehicle arrives
 patience_s: 60  # a vehicle that has waited this long weighs double
 horizon_s: 16  # of the simulation
 stop_cost_s: 4  # delay that counts as much as one stop
-tie_s: 0.5  # schedules whose costs differ by less count as equal
+tie_s: 25  # vehicle-seconds that a less fit phase must save; 0 gives less delay but wastes more green

@@ -53,13 +53,18 @@ def run(study: Study, settings: Settings) -> None:
     runs[["junction", "demand"]] = runs["network"].str.split(", ", expand=True)
     cells = runs.groupby(["junction", "demand", "method"], sort=False)
     rows = [
-        [*map(str, key), *(number(*mean_interval(own[metric])[:2]) for metric in _METRICS)]
+        [
+            *map(str, key),
+            *(number(*mean_interval(own[metric])[:2]) for metric in _METRICS),
+            str(own["gridlock"].sum()),
+        ]
         for key, own in cells
     ]
     for metric in _METRICS:
         _draw(study, runs, metric)
     header = ["Junction", "Demand", "Controller", *map(METRIC_LABELS.__getitem__, _METRICS)]
-    study.page.table("results", Table("Means with 95% intervals over seeds.", header, rows))
+    caption = "Means with 95% intervals over seeds."
+    study.page.table("results", Table(caption, [*header, "Gridlocked runs"], rows))
     _count_phases(study)
     _claims(study, cells[list(_METRICS)].mean())
 
@@ -80,7 +85,7 @@ def _draw(study: Study, runs: pd.DataFrame, metric: str) -> None:
     style, handles = looks(_METHODS), {}
     caption = f"{METRIC_LABELS[metric]}, with 95% intervals."
     with study.page.figure(metric, caption, columns=2, height_inches=2.5) as figure:
-        axes = figure.subplots(1, runs["junction"].nunique(), squeeze=False)[0]
+        axes = figure.subplots(1, runs["junction"].nunique(), sharey=True, squeeze=False)[0]
         for ax, (junction, own) in zip(axes, runs.groupby("junction", sort=False), strict=True):
             for i, name in enumerate(_METHODS):
                 by_demand = own[own["method"] == name].groupby("demand", sort=False)[metric]
@@ -88,7 +93,11 @@ def _draw(study: Study, runs: pd.DataFrame, metric: str) -> None:
                 places = np.arange(len(means)) + (i - 2.5) / 8
                 handles[name] = ax.errorbar(places, means, widths, ls="", **style[name])
             ax.set_xticks(range(len(means)), own["demand"].unique(), rotation=30, ha="right")
-            ax.set(title=junction, ylim=0)
+            ax.set_title(junction)
+            if metric == "wasted_green_share":
+                ax.set_ylim(0, 1)
+            else:
+                ax.set_yscale("log")
         axes[0].set_ylabel(METRIC_LABELS[metric])
         figure.legend(handles.values(), handles, loc="outside upper center", ncols=6, frameon=False)
 
