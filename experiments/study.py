@@ -3,7 +3,7 @@
 import importlib
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -56,6 +56,11 @@ class Study:
         if check:
             result.check()
         return load_runs(result.runs)
+
+    def without(self, *prefixes: str) -> "Study":
+        """For runs that such overrides of the user's do not fit, or are already built into."""
+        kept = [word for word in self.passed_on if not word.lstrip("+~").startswith(prefixes)]
+        return replace(self, passed_on=kept)
 
     def claim(self, claim: str, paper: str, measured: str, holds: object) -> None:
         self.claims.append(

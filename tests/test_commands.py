@@ -14,6 +14,17 @@ from experiments.export import export_run
 from networks import ShingoError, sumo_tools
 
 STUDIES = sorted(file.stem for file in (ROOT / "conf" / "study").glob("*.yaml"))
+COUNTS = "eastbound_vph:400,westbound_vph:400,north_vph:200,south_vph:100"
+# Smaller than quick, to keep the tests short.
+SMALLER = {
+    "benchmark": "networks=[junction] controllers=[existing,sotl] duration_s=100",
+    "green_ride": "routes=3",
+    "impulse": "probabilities=[0.1] horizons_s=[10] ranges_m=[50] duration_s=90",
+    "morioka": f"network.junctions=[{{distance_m:0,{COUNTS}}},{{distance_m:200,{COUNTS}}}]",
+    "ring_road": "demands_vph=[1000] r1_rings=[4] light_trips=50",
+    "speed": "controllers=[max_pressure] duration_s=100 grid_duration_s=30",
+    "wasted_green": "demands=1 duration_s=100",
+}
 
 
 def test_help_lists_the_choices_without_heavy_imports(shingo):
@@ -68,7 +79,8 @@ def test_the_gui_gives_the_same_metrics(run, tmp_path):
 
 @pytest.mark.parametrize("name", STUDIES)
 def test_every_study_tests_its_claims(shingo, tmp_path, name):
-    shingo("study", name, "--quick", "--out", "out")
+    smaller = SMALLER.get(name, "").split()
+    shingo("study", name, "--quick", "--out", "out", *smaller, "hydra/launcher=basic")
     claims = json.loads((tmp_path / "out/claims.json").read_text())
     assert claims and all(
         list(claim) == ["claim", "paper", "measured", "holds"] for claim in claims

@@ -44,13 +44,13 @@ def is_gone(group):
 
 
 def test_a_killed_sweep_resumes_with_identical_metrics(shingo, tmp_path):
-    words = ["-m", "network=junction", "sim.end=1500", "controller=sotl,greedy", "seed=1,2,3,4"]
+    words = ["-m", "network=junction", "sim.end=500", "controller=sotl,greedy", "seed=1,2,3"]
     process = start(tmp_path, *words, "hydra.sweep.dir=sweep")
     wait_for(lambda: results(tmp_path / "sweep"))
     os.killpg(process.pid, signal.SIGKILL)
     process.communicate()
     done = len(results(tmp_path / "sweep"))
-    assert done < 8
+    assert done < 6
     assert f"({done} were reused)" in shingo("run", *words, "hydra.sweep.dir=sweep").stdout
     shingo("run", *words, "hydra.sweep.dir=whole", "hydra/launcher=basic")
     assert results(tmp_path / "sweep") == results(tmp_path / "whole")

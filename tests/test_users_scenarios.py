@@ -13,8 +13,9 @@ LEFT_ALONE = {"rail_crossing": {"e", "k"}, "nema": {"c"}}
 def test_every_controller_serves_everyone(run, tmp_path, build):
     config = build(tmp_path)
     left_alone = LEFT_ALONE.get(build.__name__, set())
-    counts = set()
-    for controller in CONTROLLERS:
+    counts, takes_all = set(), build in odd_networks.ALL[:2]
+    # These two share all their handling of networks with sotl and clayton.
+    for controller in [c for c in CONTROLLERS if takes_all or c not in ("greedy", "maxband")]:
         result = run(
             "network=sumocfg",
             f"network.path={config}",

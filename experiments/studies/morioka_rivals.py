@@ -33,7 +33,8 @@ def sumo_tools_plan(
         shutil.copyfile(scenario.net_file, folder / "corridor.net.xml")
         # The first tool reads its input as one hour of traffic.
         (folder / "hour").mkdir(exist_ok=True)
-        (hour,) = corridor.build(seed, 3600, folder / "hour").route_files
+        longer = replace(corridor, duration_s=max(duration_s, 3600))
+        (hour,) = longer.build(seed, None, folder / "hour").route_files
         inputs = ["-n", "corridor.net.xml", "-r", hour]
         for cycle_s in cycles_s:
             splits, offsets = f"splits_{cycle_s}.add.xml", f"offsets_{cycle_s}.add.xml"
@@ -54,7 +55,8 @@ def sumo_tools_plan(
             path = write_sumocfg(folder / f"least_{cycle_s}.sumocfg", *files)
             scene = {"network": "sumocfg", "network.path": path, "sim.warmup": base["sim.warmup"]}
             cases.append({**scene, "controller": "existing", "seed": seed})
-    theirs = study.sweep("sumo_tools", cases, None)["delay_s"].to_numpy().reshape(seeds, -1).T
+    runs = study.without("network.", "controller.").sweep("sumo_tools", cases, None)
+    theirs = runs["delay_s"].to_numpy().reshape(seeds, -1).T
     best = theirs[theirs.mean(axis=1).argmin()]
     names = ["clayton", *(f"SUMO's tools, cycle of {c} s or more" for c in cycles_s)]
     rows = [[n, number(*mean_interval(d)[:2])] for n, d in zip(names, [ours, *theirs], strict=True)]
@@ -81,7 +83,8 @@ def maxband(
         each("network.junctions", ([asdict(j) for j in street.counts] for street in streets)),
         each("controller", names),
     )
-    delays_s = study.sweep("maxband", cases, seeds)["delay_s"].to_numpy().reshape(seeds, -1, 2)
+    runs = study.without("network.junctions", "network.table").sweep("maxband", cases, seeds)
+    delays_s = runs["delay_s"].to_numpy().reshape(seeds, -1, 2)
     excess = [mean_interval(x) for x in 100 * (delays_s[..., 1] / delays_s[..., 0] - 1).T]
     caption = "maxband's extra delay over clayton at a 60 s cycle, with 95% intervals."
     with study.page.figure("maxband", caption) as figure:

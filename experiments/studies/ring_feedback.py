@@ -110,7 +110,7 @@ def _live(
             }
             for (key, case), path in zip(cities.items(), paths, strict=True)
         ]
-        runs = study.sweep(f"{name}/{day}", cases, 1)
+        runs = study.without("network.").sweep(f"{name}/{day}", cases, 1)
         for commuters, folder in zip(lived.values(), runs["folder"], strict=True):
             commuters.days.append(Run(Path(folder)))
     return lived
