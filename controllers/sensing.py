@@ -38,13 +38,28 @@ class _Sighting(NamedTuple):
 
 
 @dataclass(slots=True)
+class _Place:
+    """What the sensors know about one lane."""
+
+    sightings: list[_Sighting] = field(default_factory=list)
+    inside: tuple[SignalView, int] | None = None  # the movement that it is part of
+    # Per signal that it lies beyond: (lane before the stop line, movement) of each way here.
+    ways: dict[SignalView, list[tuple[str, int]]] = field(default_factory=dict)
+    leads_to: set[SignalView] = field(default_factory=set)  # signals that it is only before
+
+
+_UNSEEN = _Place()
+
+
+@dataclass(slots=True)
 class _Track:
     lane: str = ""
     sightings: Sequence[_Sighting] = ()
     inside: tuple[SignalView, int] | None = None
     was_stuck: bool = False
+    is_noted: bool = False  # all its sightings are in `seen_on`
     halted_s: float = 0.0
-    seen_on: dict[tuple[SignalView, int], None] = field(default_factory=dict)
+    seen_on: dict[SignalView, set[int]] = field(default_factory=dict)  # rows of lanes
 
 
 class Sensors:
@@ -56,10 +71,7 @@ class Sensors:
         self._connected = context.sensing.mode == "connected"
         self._makes_errors = context.sensing.miss_rate or context.sensing.position_error
         self._tracks: dict[str, _Track] = {}
-        self._sightings: dict[str, list[_Sighting]] = defaultdict(list)
-        # Lanes past the stop line: (lane before it, movement) for each way to get there.
-        self._past_line: dict[tuple[SignalView, str], list[tuple[str, int]]] = defaultdict(list)
-        self._inside: dict[str, tuple[SignalView, int]] = {}
+        self._places: dict[str, _Place] = defaultdict(_Place)
         self._kerbs: dict[str, dict[str, list[tuple[SignalView, int]]]] = defaultdict(dict)
         self.views: dict[str, SignalView] = {}
         rng = np.random.default_rng([context.seed, 1])
@@ -69,8 +81,10 @@ class Sensors:
             for row, approach in enumerate(lanes):
                 bits = sum(1 << i for i in approach.direct)
                 sighting = _Sighting(view, approach.start_to_line_m, row, UNKNOWN_TURN, bits)
-                self._sightings[approach.lane.id].append(sighting)
+                self._places[approach.lane.id].sightings.append(sighting)
             self._map_junction(context, view)
+        for place in self._places.values():
+            place.leads_to = {sighting.view for sighting in place.sightings} - place.ways.keys()
 
     def read(self, vehicle_ids: Sequence[str]) -> None:
         for view in self.views.values():
@@ -95,23 +109,35 @@ class Sensors:
                     view.present |= bits
                     if speed_mps < HALTED_MPS:
                         view.halted |= bits
-                    track.seen_on[view, row] = None
+            if not track.is_noted:
+                self._note(track, position_m)
             if speed_mps < HALTED_MPS and track.seen_on:
                 track.halted_s += DECISION_PERIOD_S
         if len(tracks) > len(vehicle_ids):
             for gone in tracks.keys() - set(vehicle_ids):
-                self._learn(tracks.pop(gone), "")
+                self._learn(tracks.pop(gone), _UNSEEN)
         if self._makes_errors:
             for view in self.views.values():
                 view.add_errors()
         if self._kerbs:
             self._read_kerbs()
 
+    def _note(self, track: _Track, position_m: float) -> None:
+        track.is_noted = True
+        for view, start_to_line_m, row, _, _ in track.sightings:
+            if start_to_line_m - position_m > self._range_m:
+                track.is_noted = False
+            elif view in track.seen_on:
+                track.seen_on[view].add(row)
+            else:
+                track.seen_on[view] = {row}
+
     def _follow(self, vehicle_id: str, track: _Track, lane: str) -> None:
-        if track.seen_on:
-            self._learn(track, lane)
-        track.lane, track.sightings = lane, self._sightings.get(lane, ())
-        track.inside, track.was_stuck = self._inside.get(lane), False
+        place = self._places.get(lane, _UNSEEN)
+        if not track.seen_on.keys() <= place.leads_to:
+            self._learn(track, place)
+        track.lane, track.sightings, track.inside = lane, place.sightings, place.inside
+        track.was_stuck = track.is_noted = False
         if self._connected and track.sightings:
             ahead = self._probe.next_links(vehicle_id)
             signal_id, link, _, _ = next((x for x in ahead if x[0] in self.views), ("", 0, 0, ""))
@@ -121,24 +147,21 @@ class Sensors:
                 if s.view.signal.id == signal_id
             ]
 
-    def _learn(self, track: _Track, new_lane: str) -> None:
+    def _learn(self, track: _Track, place: _Place) -> None:
         """Tell each signal whose approaches the vehicle has left which way it went."""
-        still_watching = [sighting.view for sighting in self._sightings.get(new_lane, ())]
-        for view in {view: None for view, _ in track.seen_on}:
-            ways = self._past_line.get((view, new_lane), ())
-            movement = next((i for lane, i in ways if lane == track.lane), None)
-            if movement is None and view in still_watching:
+        for view in list(track.seen_on):
+            ways = place.ways.get(view, ())
+            movement = next((i for lane, i in ways if lane == track.lane), None) if ways else None
+            if movement is None and any(sighting.view is view for sighting in place.sightings):
                 continue
             if movement is None and len(ways) == 1:
                 movement = ways[0][1]
-            rows = [row for watcher, row in track.seen_on if watcher is view]
+            rows = track.seen_on.pop(view)
             if movement is not None:
                 view.crossed[movement] += 1
                 track.halted_s = 0.0
             if movement is not None or not ways:
                 view.turn_shares.record(rows, movement)
-            for row in rows:
-                del track.seen_on[view, row]
 
     def _read_kerbs(self) -> None:
         for kerb, crossings in self._kerbs.items():
@@ -155,9 +178,10 @@ class Sensors:
             for c in movement.connections:
                 if not movement.is_crossing:
                     for lane in (*roads.lanes_inside(c), c.target):
-                        self._past_line[view, lane.id].append((c.source.id, movement.index))
+                        ways = self._places[lane.id].ways.setdefault(view, [])
+                        ways.append((c.source.id, movement.index))
                     for lane in roads.lanes_inside(c):
-                        self._inside[lane.id] = (view, movement.index)
+                        self._places[lane.id].inside = (view, movement.index)
                     continue
                 # People wait at either end; a second link, if there is one, serves the far end.
                 if roads.edges[c.target.edge].function == "crossing":

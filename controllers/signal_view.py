@@ -1,5 +1,6 @@
 """One signal's sensor readings, and the errors that sensors make."""
 
+import math
 from collections.abc import Sequence
 from itertools import chain
 
@@ -69,10 +70,11 @@ class SignalView:
     def vehicles(self) -> Vehicles:
         if self._vehicles is None:
             self.readings.sort()
-            flat = np.array(list(chain.from_iterable(self.readings)), dtype=np.float64)
-            distance_m, speed_mps, lane, _, waited_s = flat.reshape(-1, 5).T.copy()
-            shares = self._shares(np.inf)
-            self._vehicles = Vehicles(distance_m, speed_mps, lane.astype(int), waited_s, shares)
+            flat = np.fromiter(chain.from_iterable(self.readings), np.float64)
+            columns = flat.reshape(-1, 5).T.copy()
+            self._vehicles = Vehicles(
+                columns[0], columns[1], columns[2].astype(int), columns[4], self._shares(math.inf)
+            )
         return self._vehicles
 
     def count(self, within_m: float) -> Floats:

@@ -22,7 +22,7 @@ class Supervisor:
         self._sensors = Sensors(context, probe)
         self._next_decision_s = -float("inf")
         self._observations: dict[str, Observation] = {}
-        self._turns = guarded_turns(context)
+        turns = guarded_turns(context)
         self._units = []
         for signal in context.signals.values():
             lights = Transitions(signal, context.rules.min_green, context.step_s)
@@ -30,7 +30,7 @@ class Supervisor:
             view = self._sensors.views[signal.id]
             seen = Observation(0.0, signal, lights, frozenset(), True, self._observations, view)
             self._observations[signal.id] = seen
-            self._units.append((seen, lights, guard, view))
+            self._units.append((seen, lights, guard, view, turns[signal.id]))
         controller.start(context)
 
     def step(self, now_s: float, vehicle_ids: Sequence[str]) -> Iterator[tuple[str, str]]:
@@ -39,23 +39,23 @@ class Supervisor:
             self._next_decision_s = now_s + DECISION_PERIOD_S
             self._sensors.read(vehicle_ids)
             self._decide(now_s)
-        for seen, lights, _, _ in self._units:
+        for seen, lights, _, _, _ in self._units:
             if state := lights.advance(now_s):
                 yield seen.signal.id, state
 
     def _decide(self, now_s: float) -> None:
-        for seen, lights, _, _ in self._units:
+        for seen, lights, _, _, _ in self._units:
             seen.time_s, seen.target = now_s, lights.target
             seen.can_switch = lights.switchable_s <= now_s + _EPSILON_S
-        for seen, lights, guard, view in self._units:
+        for seen, lights, guard, view, turns in self._units:
             request = self._controller.decide(seen)
             forced = guard.forced(now_s, lights.green, view.halted, view.present)
             lights.hold_for(view.obstructed, 0.0 if forced else self._max_hold_s)
             if forced:
                 lights.aim(forced)
-            elif turns := [i for i in self._turns[seen.signal.id] if view.present >> i & 1]:
-                lights.aim(turns_first(seen.signal, frozenset(turns), self._as_set(request, seen)))
-            elif request is not lights.target:
+            elif turns and (taken := frozenset(i for i in turns if view.present >> i & 1)):
+                lights.aim(turns_first(seen.signal, taken, self._as_set(request, seen)))
+            elif type(request) is not frozenset or request != lights.target:
                 wanted = self._as_set(request, seen)
                 if wanted != lights.target:
                     # Between two requested movements in conflict, the one already green wins.

@@ -54,6 +54,7 @@ class Transitions:
         self._max_hold_s = 0.0
         self._settled = False
         self._state = ""
+        self._all_red = [movement.red_letter for movement in signal.movements]
 
     def hold_for(self, obstructed: Phase, max_hold_s: float) -> None:
         """Lengthen the clearance of movements whose vehicles are stuck inside the junction.
@@ -82,7 +83,7 @@ class Transitions:
         if self.green == self.target and not self._demoted():
             self._settled = not clearing
             self.switchable_s = max((self.may_end_s[i] for i in self.green), default=-math.inf)
-        state = "".join(self._letter(i, now_s) for i in range(len(self.clear_s)))
+        state = self._letters(now_s)
         if state == self._state:
             return None
         self._state = state
@@ -95,10 +96,13 @@ class Transitions:
 
     def _end_greens(self, now_s: float) -> None:
         movements = self.signal.movements
+        demoted = self._demoted()
+        if self.green <= self.target and not demoted:
+            return
         ripe = {i for i in self.green if self.may_end_s[i] <= now_s}
         staying = self.green - (ripe - self.target)
         same_head = frozenset().union(*(movements[i].implies for i in staying))
-        ended = (self.green - staying - same_head) | (self._demoted() & ripe)
+        ended = (self.green - staying - same_head) | (demoted & ripe)
         for i in ended:
             self._amber_end_s[i] = now_s - _EPSILON_S + self._whole_steps_s(movements[i].amber_s)
             self.clear_s[i] = self._amber_end_s[i] + self._whole_steps_s(movements[i].clearance_s)
@@ -107,6 +111,8 @@ class Transitions:
         self._ending |= ended
 
     def _start_greens(self, now_s: float, clearing: Phase) -> None:
+        if self.target <= self.green:
+            return
         movements = self.signal.movements
         in_the_way = clearing | (self.green - self.target) | self._demoted()
         stuck = {i for i in self._obstructed if now_s < self.clear_s[i] + self._max_hold_s}
@@ -123,10 +129,14 @@ class Transitions:
             self.may_end_s[i] = now_s - _EPSILON_S + self._min_green_s
         self.green |= started
 
-    def _letter(self, index: int, now_s: float) -> str:
-        if index in self.green:
-            return "G" if index in self.protected else "g"
-        return "y" if self._amber_end_s[index] > now_s else self.signal.movements[index].red_letter
+    def _letters(self, now_s: float) -> str:
+        letters = self._all_red.copy()
+        for i in self._ending:
+            if self._amber_end_s[i] > now_s:
+                letters[i] = "y"
+        for i in self.green:
+            letters[i] = "G" if i in self.protected else "g"
+        return "".join(letters)
 
     def _whole_steps_s(self, duration_s: float) -> float:
         return math.ceil(duration_s / self._step_s - _EPSILON_S) * self._step_s

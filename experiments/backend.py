@@ -48,11 +48,16 @@ def running(arguments: Sequence[str], use_traci: bool, gui: bool, log: Path) -> 
         raise ShingoError(f"SUMO stopped: {sumo_tools.reason(printed)}") from None
 
 
+def vehicle_reader(sumo: Sumo, name: str) -> Any:
+    """`sumo.vehicle`'s method of that name. libsumo's own only passes the call on, so skip it."""
+    return getattr(getattr(sumo, "_libsumo", None), f"vehicle_{name}", getattr(sumo.vehicle, name))
+
+
 def probe(sumo: Sumo) -> Probe:
     return Probe(
-        lane=sumo.vehicle.getLaneID,
-        position_m=sumo.vehicle.getLanePosition,
-        speed_mps=sumo.vehicle.getSpeed,
+        lane=vehicle_reader(sumo, "getLaneID"),
+        position_m=vehicle_reader(sumo, "getLanePosition"),
+        speed_mps=vehicle_reader(sumo, "getSpeed"),
         next_links=sumo.vehicle.getNextTLS,
         people_on=sumo.edge.getLastStepPersonIDs,
         next_edge_of_person=sumo.person.getNextEdge,

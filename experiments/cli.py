@@ -1,6 +1,8 @@
 """The `shingo` command. Nothing heavy is imported until a command needs it."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -12,6 +14,7 @@ from pathlib import Path
 from experiments.shadowing import INSTALL_ROOT
 
 _FAILED, _INTERRUPTED = 1, 130
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
@@ -31,6 +34,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names that the terminal cannot show
+    # Imports make many objects and no garbage, and searching them costs a tenth of a short run.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return _dispatch(arguments)

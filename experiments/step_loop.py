@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import compress
 from typing import TextIO
 
-from experiments.backend import Sumo
+from experiments.backend import Sumo, vehicle_reader
 
 Actor = Callable[[float, Sequence[str]], None]
 """Called before each step with the time in s and the ids of the vehicles."""
@@ -39,6 +39,7 @@ def run_steps(
     now_s, step_s = simulation.getTime(), simulation.getDeltaT()
     vehicle_ids: Sequence[str] = vehicle.getIDList()
     standing_s: list[float] = []
+    standing_s_of = vehicle_reader(sumo, "getWaitingTime")
     sumo_step_s = control_s = 0.0
     next_check_s = now_s
     while now_s < end_s if end_s is not None else simulation.getMinExpectedNumber() > 0:
@@ -50,7 +51,7 @@ def run_steps(
         sumo_step_s += time.perf_counter() - decided
         control_s += decided - started
         vehicle_ids = vehicle.getIDList()
-        standing_s = list(map(vehicle.getWaitingTime, vehicle_ids))
+        standing_s = list(map(standing_s_of, vehicle_ids))
         if step_s in standing_s:
             for halted in compress(vehicle_ids, map(step_s.__eq__, standing_s)):
                 halts.write(f"{now_s:.10g} {vehicle.getRoadID(halted)}\n")

@@ -44,15 +44,15 @@ class Signal:
             head = self.movements[index].implies | {index}
             if index not in chosen and self.movements[index].connections and not head & barred:
                 chosen |= head
-                barred = barred.union(*(self.movements[i].conflicts for i in head))
+                for i in head:
+                    barred |= self.movements[i].conflicts
         return frozenset(chosen)
 
     def yielding(self, phase: Phase) -> Phase:
         """The movements that must give way while `phase` is green."""
+        own = map(self.movements.__getitem__, phase)
         return frozenset(
-            i
-            for i in phase
-            if self.movements[i].always_yields or self.movements[i].yields_to & phase
+            [m.index for m in own if m.always_yields or not phase.isdisjoint(m.yields_to)]
         )
 
     def lane_mates(self, index: int) -> Phase:

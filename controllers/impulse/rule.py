@@ -19,5 +19,5 @@ def switches_now(never: float, impulses: Floats) -> int | None:
     every later switch to any phase.
     """
     best = int(impulses[:, 0].argmin())
-    rival = min(never, impulses[:, 1:].min(initial=np.inf))
+    rival = np.minimum.reduce(impulses[:, 1:], axis=None, initial=never)
     return best if impulses[best, 0] < rival - _TIE else None

@@ -1,5 +1,6 @@
 """The `lookahead` controller: it keeps each signal's arrays and calls the compiled decision."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -27,22 +28,21 @@ class _Unit:
     outlook: Floats
     links_in: Floats
     links_out: Floats
+    refused: Flags
     wanted: Flags
     crossed: Floats
-    counted_at_s: float | None = None
+    counted_at_s: float = -math.inf
     counted_for_s: float = 0.0
     request: tuple[bytes, Phase] = (b"", frozenset())
 
     def update_flows(self, observation: Observation) -> None:
         """A moving mean of the vehicles seen to cross."""
-        if self.counted_at_s is None:
-            self.counted_at_s = observation.time_s
-        elif (elapsed_s := observation.time_s - self.counted_at_s) >= _FLOW_PERIOD_S:
+        if (elapsed_s := observation.time_s - self.counted_at_s) < math.inf:
             self.counted_for_s = min(self.counted_for_s + elapsed_s, _FLOW_MEMORY_S)
             flows_vps = self.outlook[Outlook.FLOW]
             surplus = observation.crossed - self.crossed - flows_vps * elapsed_s
             flows_vps += surplus / self.counted_for_s
-            self.crossed, self.counted_at_s = observation.crossed.copy(), observation.time_s
+        self.crossed, self.counted_at_s = observation.crossed.copy(), observation.time_s
 
 
 @dataclass
@@ -63,6 +63,10 @@ class Lookahead(Controller):
     lead_s: NonNegative
     gap_s: NonNegative
     stall_s: NonNegative
+    # These are off for a config that does not name them.
+    side_turns: bool = False
+    whole_turns: bool = False
+    moving_headway_share: Annotated[float, Bounds(0.1, 1)] = 1.0
 
     def start(self, context: Context) -> None:
         values = {**vars(self), "min_green_s": context.rules.min_green}
@@ -72,21 +76,26 @@ class Lookahead(Controller):
         links_in, links_out = surroundings.links(context)
         self._units = {}
         for number, signal in enumerate(context.signals.values()):
-            layout, size = Layout(signal, context), len(signal.movements)
+            is_split = self.side_turns and context.sensing.mode == "camera"
+            mains = surroundings.main_movements(signal) if is_split else {}
+            layout = surroundings.lay_out(signal, context, mains, self.whole_turns)
+            size = len(signal.movements)
             self._units[signal.id] = _Unit(
                 number,
                 layout,
                 layout.flags(surroundings.candidates(layout, self.by_movement)),
-                surroundings.outlook(layout),
+                surroundings.outlook(layout, mains),
                 links_in[signal.id],
                 links_out[signal.id],
+                refused=np.zeros(size, dtype=np.bool_),
                 wanted=np.zeros(size, dtype=np.bool_),
                 crossed=np.zeros(size),
             )
 
     def decide(self, observation: Observation) -> Phase:
         unit = self._units[observation.signal.id]
-        unit.update_flows(observation)
+        if observation.time_s >= unit.counted_at_s + _FLOW_PERIOD_S:
+            unit.update_flows(observation)
         if observation.is_empty and not (self.announce_s and len(unit.links_in)):
             self._plan_sizes[unit.number] = 0
             return observation.target
@@ -109,6 +118,7 @@ class Lookahead(Controller):
             self._plan_sizes,
             unit.number,
             self._settings,
+            unit.refused,
             unit.wanted,
         )
         if (key := unit.wanted.tobytes()) != unit.request[0]:

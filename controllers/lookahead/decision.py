@@ -5,6 +5,7 @@ import numpy as np
 from controllers.lookahead.jobs import Job, Setting, list_jobs
 from controllers.lookahead.neighbours import Outlook, add_platoons, publish, wait_for_room
 from controllers.lookahead.search import STATE_ROWS, State, search
+from controllers.lookahead.side_turns import split_side_turns
 from controllers.observation import Floats, Ints
 from controllers.prediction.assignment import assign
 from controllers.prediction.compiled import compiled
@@ -31,12 +32,17 @@ def decide(
     plan_sizes: Ints,
     here: int,
     settings: Floats,
+    refused: Flags,
     wanted: Flags,
 ) -> None:
     """Sets `wanted` to the movements to ask for, and `plans[here]` to the planned departures."""
     settled_s = now_s + settings[Setting.MIN_GREEN_S]
     cars = assign(distance_m, speed_mps, shares, facts, lights, settled_s, False)
-    jobs, rows = list_jobs(cars, waited_s, pedestrians, facts, lights, now_s, settings)
+    main = outlook[Outlook.MAIN]
+    jobs, rows = list_jobs(cars, main, waited_s, pedestrians, facts, lights, now_s, settings)
+    rows = split_side_turns(
+        jobs, rows, distance_m, speed_mps, shares, main, lights, settled_s, refused
+    )
     if settings[Setting.WATCH_ROOM]:
         wait_for_room(jobs[:rows], links_out, plans, plan_sizes, now_s)
     heard = links_in if settings[Setting.ANNOUNCE_S] else links_in[:0]
@@ -52,19 +58,19 @@ def decide(
             local[m], active[count] = count, m
             count += 1
     active = active[:count]
-    own_facts, own_relations = _restricted(facts, relations, active)
+    own_facts, own_relations = _restricted(facts, relations, main, active)
     start = _present_state(facts, relations, lights, now_s, active, local)
     queued, ends = _queued(jobs, own_facts, local, start)
-    own_phases = _distinct(phases, active, own_relations)
+    own_phases = _distinct(phases, active, own_relations, settings[Setting.BY_MOVEMENT] > 0)
     best = search(queued, ends, own_facts, own_relations, own_phases, start, settings)
-    for job in queued:
-        job[Job.MOVEMENT] = active[int(job[Job.MOVEMENT])]
     plan_sizes[here] = publish(queued, outlook[Outlook.ROAD], now_s, plans[here])
     _request(best, active, facts, relations, phases, lights, settings, wanted)
 
 
 @compiled
-def _restricted(facts: Floats, relations: Flags, active: Ints) -> tuple[Floats, Flags]:
+def _restricted(
+    facts: Floats, relations: Flags, main: Floats, active: Ints
+) -> tuple[Floats, Flags]:
     count = len(active)
     own_facts = np.empty((len(facts), count))
     own_relations = np.empty((len(relations), count, count), np.bool_)
@@ -72,7 +78,9 @@ def _restricted(facts: Floats, relations: Flags, active: Ints) -> tuple[Floats, 
         for row in range(len(facts)):
             own_facts[row, a] = facts[row, active[a]]
         for b in range(count - 1, -1, -1):
-            if facts[Fact.QUEUE, active[b]] == facts[Fact.QUEUE, active[a]]:
+            shares_lane = facts[Fact.QUEUE, active[b]] == facts[Fact.QUEUE, active[a]]
+            # A side turn's jobs already allow for the chance of being held up in the lane.
+            if a == b or (shares_lane and main[active[a]] < 0):
                 own_facts[Fact.QUEUE, a] = b
             for plane in range(len(relations)):
                 own_relations[plane, a, b] = relations[plane, active[a], active[b]]
@@ -92,7 +100,7 @@ def _present_state(
         state[State.CLEAR, a] = max(-2.0, lights[Light.CLEAR, m] - now_s)
         state[State.FIRST_OPEN, a], state[State.KEPT, a] = NEVER, -NEVER
         for other in range(len(local)):
-            if local[other] < 0 and relations[Relation.FOE, m, other]:
+            if local[other] < 0 and relations[Relation.FOLLOWS, m, other]:
                 clear_s = lights[Light.CLEAR, other] - now_s
                 if _must_end(relations, lights, other, m):
                     clear_s = (
@@ -106,12 +114,8 @@ def _present_state(
 def _must_end(relations: Flags, lights: Floats, green: int, starting: int) -> bool:
     if lights[Light.GREEN, green] == 0:
         return False
-    is_demoted = False
-    for m in range(lights.shape[1] if lights[Light.PROTECTED, green] > 0 else 0):
-        is_demoted |= (
-            relations[Relation.BRINGS, starting, m] and relations[Relation.YIELDS, green, m]
-        )
-    return is_demoted or bool(relations[Relation.CONFLICT, green, starting])
+    is_demoted = lights[Light.PROTECTED, green] > 0 and relations[Relation.DEMOTES, starting, green]
+    return bool(is_demoted or relations[Relation.ENDS, starting, green])
 
 
 @compiled
@@ -138,15 +142,29 @@ def _queued(jobs: Floats, own_facts: Floats, local: Ints, start: Floats) -> tupl
 
 
 @compiled
-def _distinct(phases: Flags, active: Ints, own_relations: Flags) -> Flags:
-    """The candidates that are worth trying: no other serves the same jobs at least as well."""
+def _distinct(phases: Flags, active: Ints, own_relations: Flags, grows: bool) -> Flags:
+    """The candidates that are worth trying: no other serves the same jobs at least as well.
+
+    With `grows`, each first takes in the movements that only its idle ones had kept out.
+    """
     count = len(active)
     quality = np.zeros((len(phases), count), np.int64)  # 0 red, 1 yielding, 2 protected
+    member = np.empty(count, np.bool_)
     for p in range(len(phases)):
         for a in range(count):
-            quality[p, a] = 2 * phases[p, active[a]]
-            for b in range(count):
-                if phases[p, active[b]] and own_relations[Relation.YIELDS, a, b]:
+            member[a] = phases[p, active[a]]
+        for a in range(count if grows else 0):
+            fits = not member[a]
+            for b in range(count if fits else 0):
+                hinders = (
+                    own_relations[Relation.CONFLICT, a, b] or own_relations[Relation.DEMOTES, a, b]
+                )
+                fits &= not (member[b] and hinders)
+            member[a] |= fits
+        for a in range(count):
+            quality[p, a] = 2 * member[a]
+            for b in range(count if member[a] else 0):
+                if member[b] and own_relations[Relation.YIELDS, a, b]:
                     quality[p, a] = min(quality[p, a], 1)
     kept, rows = np.empty((len(phases), count), np.bool_), 0
     for p in range(len(phases)):

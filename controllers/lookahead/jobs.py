@@ -14,6 +14,7 @@ _ACCEL_MPS2 = 2.0
 _DECEL_MPS2 = 4.5
 _CRUISING_SHARE = 0.95  # of the speed limit
 _FREE_AHEAD_M = 15.0  # a vehicle that stands with this much room is held by something unseen
+_FULL_SPEED_MPS = 12.0
 _LEAST_WEIGHT = 0.04
 
 
@@ -27,6 +28,8 @@ class Job(IntEnum):
     IS_SEEN = 6  # by this signal's own sensors
     AMBER_USE = 7  # s before crossing at which its green may end
     DEPARTURE = 8  # s from now, in the chosen schedule
+    VEHICLE = 9  # its row in the observation, or −1
+    TURN = 10  # the movement that it probably takes; MOVEMENT is the one that it waits for
 
 
 class Setting(IntEnum):
@@ -48,6 +51,8 @@ class Setting(IntEnum):
     TURN_HEADWAY_S = 13
     YIELD_GAP_S = 14
     DROP_IDLE = 15
+    BY_MOVEMENT = 16
+    MOVING_HEADWAY_SHARE = 17
 
 
 JOB_COLUMNS = len(Job)
@@ -75,20 +80,22 @@ def add_job(
 ) -> int:
     if weight < _LEAST_WEIGHT or row == len(jobs):
         return row
-    slowness = max(0.0, 1 - facts[Fact.CROSSING_SPEED, m] / 12.0)
+    slowness = max(0.0, 1 - facts[Fact.CROSSING_SPEED, m] / _FULL_SPEED_MPS)
     headway_s = settings[Setting.HEADWAY_S] + slowness * settings[Setting.TURN_HEADWAY_S]
     jobs[row, Job.ARRIVAL], jobs[row, Job.MOVEMENT] = arrival_s, m
     jobs[row, Job.WEIGHT] = jobs[row, Job.URGENCY] = weight
     jobs[row, Job.STOP_COST] = weight * settings[Setting.STOP_COST_S]
     jobs[row, Job.HEADWAY] = weight * headway_s / facts[Fact.LANES, m]
     jobs[row, Job.IS_SEEN] = jobs[row, Job.AMBER_USE] = 0.0
-    jobs[row, Job.DEPARTURE] = np.inf
+    jobs[row, Job.TURN] = m
+    jobs[row, Job.DEPARTURE], jobs[row, Job.VEHICLE] = np.inf, -1
     return row + 1
 
 
 @compiled
 def list_jobs(
     cars: Floats,
+    main: Floats,
     waited_s: Floats,
     pedestrians: Floats,
     facts: Floats,
@@ -101,7 +108,8 @@ def list_jobs(
     jobs, rows = np.empty((MOST_JOBS, JOB_COLUMNS)), 0
     last_m, last_s = np.full(size, -np.inf), np.zeros(size)
     for car in cars:
-        m, distance_m, speed_mps = int(car[Car.MOVEMENT]), car[Car.DISTANCE], car[Car.SPEED]
+        turn, distance_m, speed_mps = int(car[Car.MOVEMENT]), car[Car.DISTANCE], car[Car.SPEED]
+        m = turn if main[turn] < 0 else int(main[turn])
         queue, waited = int(facts[Fact.QUEUE, m]), waited_s[int(car[Car.VEHICLE])]
         arrival_s, crossing_mps = _free_arrival(
             distance_m, speed_mps, facts[Fact.SPEED, m], facts[Fact.CROSSING_SPEED, m]
@@ -114,7 +122,10 @@ def list_jobs(
         if add_job(jobs, rows, arrival_s, m, car[Car.WEIGHT], facts, settings) > rows:
             jobs[rows, Job.URGENCY] *= 1 + waited / settings[Setting.PATIENCE_S]
             jobs[rows, Job.STOP_COST] *= min(1.0, 0.3 * (speed_mps > 0.1) + speed_mps / 10)
-            jobs[rows, Job.IS_SEEN] = 1.0
+            jobs[rows, Job.TURN] = turn
+            saving = 1 - settings[Setting.MOVING_HEADWAY_SHARE]
+            jobs[rows, Job.HEADWAY] *= 1 - saving * min(1.0, speed_mps / _FULL_SPEED_MPS)
+            jobs[rows, Job.IS_SEEN], jobs[rows, Job.VEHICLE] = 1.0, car[Car.VEHICLE]
             # Once it is too near to stop, it no longer needs the green.
             jobs[rows, Job.AMBER_USE] = (
                 crossing_mps / (2 * _DECEL_MPS2) - settings[Setting.MARGIN_S]

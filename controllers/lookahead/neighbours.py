@@ -39,6 +39,7 @@ class Outlook(IntEnum):
 
     FLOW = 0  # veh/s seen lately
     ROAD = 1  # its approach, as the least of that approach's movements
+    MAIN = 2  # in a lane with side turns, the movement that opens all of it; else −1
 
 
 @compiled
@@ -63,6 +64,8 @@ def add_platoons(
         queue = int(facts[Fact.QUEUE, m])
         if queue == m or flow[m] > flow[busiest[queue]]:
             busiest[queue] = m
+        if outlook[Outlook.MAIN, m] >= 0:
+            busiest[queue] = int(outlook[Outlook.MAIN, m])
         queue_flow[queue] += flow[m]
         road_flow[int(road[m])] += flow[m]
     for link in links_in:
@@ -99,7 +102,7 @@ def wait_for_room(
                 leaving_s[k] = ahead[Plan.DEPARTURE]
         room = link[Link.STORAGE] - taken
         for job in jobs if count else jobs[:0]:
-            if job[Job.MOVEMENT] == link[Link.FEEDING]:
+            if job[Job.TURN] == link[Link.FEEDING]:
                 room -= job[Job.WEIGHT]
                 if room < 0:
                     rank = min(int(-room * count / taken), count - 1)
@@ -114,7 +117,7 @@ def publish(jobs: Floats, road: Floats, now_s: float, plan: Floats) -> int:
     for job in jobs:
         if job[Job.IS_SEEN] and job[Job.HEADWAY]:
             plan[rows, Plan.DEPARTURE] = now_s + job[Job.DEPARTURE]
-            plan[rows, Plan.MOVEMENT], plan[rows, Plan.WEIGHT] = job[Job.MOVEMENT], job[Job.WEIGHT]
-            plan[rows, Plan.ROAD] = road[int(job[Job.MOVEMENT])]
+            plan[rows, Plan.MOVEMENT], plan[rows, Plan.WEIGHT] = job[Job.TURN], job[Job.WEIGHT]
+            plan[rows, Plan.ROAD] = road[int(job[Job.TURN])]
             rows += 1
     return rows

@@ -7,12 +7,50 @@ import numpy as np
 from controllers.interface import Context
 from controllers.lookahead.neighbours import Link, Outlook
 from controllers.observation import Floats
-from controllers.prediction.layout import Layout, Relation
+from controllers.prediction.layout import Layout, Relation, brought
 from networks.approaches import exits
-from networks.signals import Phase
+from networks.signals import Phase, Signal
 
 _SPACING_M = 7.0
 _MOST_CANDIDATES = 16
+
+
+def main_movements(signal: Signal) -> dict[int, int]:
+    """For each movement of a shared lane that can be green as a whole, the lane's main one.
+
+    A lane is left out if none of its turns has fewer conflicts, as nothing could be gained.
+    """
+    found = {}
+    for m in signal.movements:
+        lane = signal.lane_mates(m.index)
+        if len(lane) > 1 and all(
+            lane == brought(signal, i, True) == signal.lane_mates(i) for i in lane
+        ):
+            mates = [signal.movements[i] for i in sorted(lane)]
+            main = max(mates, key=lambda own: (own.connections[0].turn == "s", len(own.conflicts)))
+            if any(own.conflicts < main.conflicts for own in mates):
+                found[m.index] = main.index
+    return found
+
+
+def lay_out(signal: Signal, context: Context, mains: dict[int, int], whole_turns: bool) -> Layout:
+    """Side turns can be green alone. With `whole_turns` a movement brings the other lanes of its
+    turn where that adds no conflict, so a driver who changes lanes still has green."""
+    movements, is_camera = signal.movements, context.sensing.mode == "camera"
+    links = range(len(movements))
+    own = [brought(signal, i, is_camera and mains.get(i, i) == i) for i in links]
+    if not whole_turns:
+        return Layout(signal, context, own)
+    turns = [{(c.source.edge, c.target.edge) for c in m.connections} for m in movements]
+    barred = [frozenset().union(*(movements[k].conflicts for k in own[i])) for i in links]
+
+    def comes_free(a: int, b: int) -> bool:
+        if not turns[a] & turns[b] or not barred[b] <= barred[a]:
+            return False
+        return all(own[b] <= phase for phase in signal.phases if own[a] <= phase)
+
+    brings = [own[a].union(*(own[b] for b in links if comes_free(a, b))) for a in links]
+    return Layout(signal, context, brings)
 
 
 def candidates(layout: Layout, by_movement: bool) -> list[Phase]:
@@ -43,12 +81,13 @@ def candidates(layout: Layout, by_movement: bool) -> list[Phase]:
     return found
 
 
-def outlook(layout: Layout) -> Floats:
+def outlook(layout: Layout, mains: dict[int, int]) -> Floats:
     rows = np.zeros((len(Outlook), len(layout.signal.movements)))
     roads: dict[str, int] = {}
     for m in layout.signal.movements:
         edge = m.connections[0].source.edge if m.connections else ""
         rows[Outlook.ROAD, m.index] = roads.setdefault(edge, m.index)
+        rows[Outlook.MAIN, m.index] = mains.get(m.index, -1)
     return rows
 
 

@@ -9,8 +9,8 @@ from controllers.prediction.compiled import compiled
 from controllers.prediction.layout import Fact, Light
 
 _LEAST_SHARE = 0.05
-_AT_LINE_M = 8.0
-_REACTION_S = 3.0
+AT_LINE_M = 8.0
+REACTION_S = 3.0
 
 
 class Car(IntEnum):
@@ -48,10 +48,11 @@ def assign(
     needed, rarity = np.empty(size, np.int64), np.empty(size)
     rows = 0
     for i in range(count):
-        weight[:], rarity[:] = 0.0, np.inf
+        for m in range(size):
+            weight[m], rarity[m] = 0.0, np.inf
         for m in range(size):
             weight[int(facts[Fact.QUEUE, m])] += shares[i, m]
-        stands_at_line = speed_mps[i] < 0.1 and distance_m[i] < _AT_LINE_M
+        stands_at_line = speed_mps[i] < 0.1 and distance_m[i] < AT_LINE_M
         for m in range(size):
             queue = int(facts[Fact.QUEUE, m])
             if shares[i, m] > _LEAST_SHARE * weight[queue] or (stands_at_line and shares[i, m] > 0):
@@ -59,17 +60,20 @@ def assign(
                 is_ignored = (
                     stands_at_line
                     and lights[Light.GREEN, m] > 0
-                    and lights[Light.MAY_END, m] + _REACTION_S <= settled_s
+                    and lights[Light.MAY_END, m] + REACTION_S <= settled_s
                 )
                 score = facts[Fact.PHASES, m] - 0.5 * shares[i, m] + 100.0 * is_ignored
                 if score < rarity[queue]:
                     rarity[queue], needed[queue] = score, m
         if whole_cars:
-            owed += weight
-            best = np.argmax(np.where(weight > _LEAST_SHARE, owed, -np.inf))
-            owed[best] -= weight.sum()
-            total = weight.sum()
-            weight[:] = 0.0
+            best, most_owed, total = 0, -np.inf, 0.0
+            for queue in range(size):
+                owed[queue] += weight[queue]
+                total += weight[queue]
+                if weight[queue] > _LEAST_SHARE and owed[queue] > most_owed:
+                    best, most_owed = queue, owed[queue]
+                weight[queue] = 0.0
+            owed[best] -= total
             weight[best] = total
         for queue in range(size):
             if weight[queue] > _LEAST_SHARE and rarity[queue] < np.inf and rows < len(cars):

@@ -33,6 +33,10 @@ class Relation(IntEnum):
     FOE = 1
     YIELDS = 2
     BRINGS = 3  # asking for the first also turns the other green
+    # These ask only about the other's own light, not about what it brings.
+    ENDS = 4  # asking for the first ends the other's green
+    DEMOTES = 5  # or takes its priority
+    FOLLOWS = 6  # the first starts only once the other is clear
 
 
 class Light(IntEnum):
@@ -44,41 +48,46 @@ class Light(IntEnum):
     CLEAR = 3
 
 
+def brought(signal: Signal, index: int, whole_lanes: bool) -> Phase:
+    """The movements that turn green with one: its signal head, and perhaps its lane."""
+    lane = signal.lane_mates(index) if whole_lanes else frozenset({index})
+    if not any(lane <= phase for phase in signal.phases):
+        lane = frozenset({index})
+    return signal.compatible([index, *sorted(lane)]) | {index}
+
+
 class Layout:
     """A camera cannot tell which way a vehicle in a shared lane will go, so without connected
     sensing a movement brings the others of its lane, as it brings those of its signal head."""
 
-    def __init__(self, signal: Signal, context: Context) -> None:
+    def __init__(self, signal: Signal, context: Context, brings: list[Phase] | None = None) -> None:
         self.signal = signal
         size = len(signal.movements)
-        self.brings = [self._brought(i, context.sensing.mode == "camera") for i in range(size)]
+        whole_lanes = context.sensing.mode == "camera"
+        self.brings = brings or [brought(signal, i, whole_lanes) for i in range(size)]
         whole = (frozenset(i for i in phase if self.brings[i] <= phase) for phase in signal.phases)
         self.phases = [phase for phase in dict.fromkeys(whole) if phase]
         self.relations = self._relations()
         self.facts = np.array([self._facts(i, context) for i in range(size)]).T.copy()
         self._lights = np.zeros((len(Light), size))
-        self._shown: tuple[Phase, Phase] | None = None
+        self._green: Phase | None = None
+        self._protected: Phase | None = None
 
     def flags(self, phases: list[Phase]) -> Flags:
         size = len(self.signal.movements)
         return np.array([[i in phase for i in range(size)] for phase in phases], dtype=np.bool_)
 
     def lights(self, lights: Lights) -> Floats:
-        if self._shown != (lights.green, lights.protected):
-            self._shown = (lights.green, lights.protected)
-            self._lights[: Light.MAY_END] = self.flags(list(self._shown))
-            self._lights[Light.MAY_END], self._lights[Light.CLEAR] = (
+        if self._green != lights.green or self._protected != lights.protected:
+            self._green, self._protected = green, protected = lights.green, lights.protected
+            links = range(len(self.brings))
+            self._lights[:] = (
+                [i in green for i in links],
+                [i in protected for i in links],
                 lights.may_end_s,
                 lights.clear_s,
             )
         return self._lights
-
-    def _brought(self, index: int, whole_lanes: bool) -> Phase:
-        signal = self.signal
-        lane = signal.lane_mates(index) if whole_lanes else frozenset({index})
-        if not any(lane <= phase for phase in signal.phases):
-            lane = frozenset({index})
-        return signal.compatible([index, *sorted(lane)]) | {index}
 
     def _relations(self) -> Flags:
         movements = self.signal.movements
@@ -94,6 +103,9 @@ class Layout:
                 (brings @ foes @ brings.T) & apart,
                 yields,
                 brings,
+                brings @ conflicts,
+                brings @ yields.T,
+                (brings @ foes) & apart,
             ]
         )
 

@@ -25,11 +25,13 @@ def green_windows(
     schedules, stages, size = targets.shape
     windows = np.full((schedules, size, stages + 1, 2), NEVER)
     used = np.empty(size, np.int64)
+    green, protected = np.empty(size, np.bool_), np.empty(size, np.bool_)
+    may_end_s, clear_s = np.empty(size), np.empty(size)
     for s in range(schedules):
-        green, protected = lights[Light.GREEN] > 0, lights[Light.PROTECTED] > 0
-        may_end_s, clear_s = lights[Light.MAY_END] - now_s, lights[Light.CLEAR] - now_s
-        used[:] = 0
         for m in range(size):
+            green[m], protected[m] = lights[Light.GREEN, m] > 0, lights[Light.PROTECTED, m] > 0
+            may_end_s[m] = lights[Light.MAY_END, m] - now_s
+            clear_s[m], used[m] = lights[Light.CLEAR, m] - now_s, 0
             if green[m]:
                 windows[s, m, 0, 0] = -NEVER
         for stage in range(stages):
@@ -38,7 +40,7 @@ def green_windows(
                 break
             for m in range(size):
                 yields = facts[Fact.ALWAYS_YIELDS, m] > 0
-                for other in range(size):
+                for other in range(size if target[m] else 0):
                     yields |= target[other] and relations[Relation.YIELDS, m, other]
                 if green[m] and (not target[m] or (protected[m] and yields)):
                     end_s = max(at_s, may_end_s[m])

@@ -60,7 +60,7 @@ class WastedGreen(Controller):
         cars, lights = predictor.cars(observation), predictor.layout.lights(observation.lights)
         wishes = self._wishes(observation, predictor.layout, cars, lights)
         wanted = wishes > _IDLE_WEIGHT
-        if not self.simulate or not space.conflicts[wanted][:, wanted].any():
+        if not self.simulate or not wanted.dot(space.conflicts).dot(wanted):
             return _as_phase(best_phases(space.conflicts, space.brings, wishes, 1)[0])
         movements = cars[:, Car.MOVEMENT].astype(np.int64)
         later = np.bincount(movements, cars[:, Car.WEIGHT], len(wishes)) + observation.pedestrians
