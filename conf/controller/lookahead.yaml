@@ -8,14 +8,14 @@ deliberate_red: true  # false fills each new green up to a whole phase
 drop_idle: true  # end an idle green that a turning vehicle has to give way to
 watch_room: true  # allow for the room on the road to the next signal
 announce_s: 3  # plan for vehicles that a neighbour releases within this time; 0 never does
-stop_cost_s: 3  # delay that counts as much as one stop
+stop_cost_s: 4  # delay that counts as much as one stop
 patience_s: 30  # a vehicle that has waited this long weighs double
 headway_s: 1.8  # between vehicles that leave a queue
 moving_headway_share: 0.7  # of that, between vehicles at full speed
 turn_headway_s: 0.6  # added for the slowest turns
 yield_gap_s: 4.5  # that a yielding vehicle needs in the opposing stream
-start_up_s: 1.5  # from green to the first vehicle's crossing
+start_up_s: 1.3  # from green to the first vehicle's crossing
 margin_s: 1  # of green kept after a vehicle has become unable to stop
-lead_s: 7  # green is asked for at most this long before a vehicle arrives
+lead_s: 8  # green is asked for at most this long before a vehicle arrives
 gap_s: 1.8  # a stage may end at a gap of this length between departures
-stall_s: 1  # added to the arrival of a vehicle that stands although it could go
+stall_s: 5  # added to the arrival of a queue's first vehicle, if it stands at a green light

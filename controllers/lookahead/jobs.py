@@ -13,7 +13,7 @@ from controllers.prediction.layout import Fact, Light
 _ACCEL_MPS2 = 2.0
 _DECEL_MPS2 = 4.5
 _CRUISING_SHARE = 0.95  # of the speed limit
-_FREE_AHEAD_M = 15.0  # a vehicle that stands with this much room is held by something unseen
+_FREE_AHEAD_M = 15.0  # a vehicle with this much room ahead is not following the one in front
 _FULL_SPEED_MPS = 12.0
 _LEAST_WEIGHT = 0.04
 
@@ -117,7 +117,7 @@ def list_jobs(
         green_for_s = now_s + settings[Setting.MIN_GREEN_S] - lights[Light.MAY_END, m]
         ignores_green = lights[Light.PROTECTED, m] > 0 and green_for_s >= 3
         has_room = distance_m - max(last_m[queue], 0.0) > _FREE_AHEAD_M
-        if speed_mps < 0.1 and (has_room or (ignores_green and last_m[queue] < 0)):
+        if speed_mps < 0.1 and ignores_green and last_m[queue] < 0 and not has_room:
             arrival_s += settings[Setting.STALL_S]
         if add_job(jobs, rows, arrival_s, m, car[Car.WEIGHT], facts, settings) > rows:
             jobs[rows, Job.URGENCY] *= 1 + waited / settings[Setting.PATIENCE_S]
