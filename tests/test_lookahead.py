@@ -1,8 +1,17 @@
+import itertools
+import math
+
+import numpy as np
 import odd_networks
+import pandas as pd
 import pytest
 from audit import assert_rules_hold, timelines
 
+from controllers.lookahead.jobs import Job
+from controllers.lookahead.side_turns import split_side_turns
+from controllers.prediction.layout import Light
 from controllers.turn_guard import turns_first
+from experiments.studies.rivals import over_best
 from networks import read_roads, survey_signals
 
 MODES = pytest.mark.parametrize("mode", ["camera", "connected"])
@@ -41,6 +50,68 @@ def test_idle_movements_are_held_red_unless_told_otherwise(run):
         for choice in (True, False)
     )
     assert held.metrics["wasted_green_share"] < filled.metrics["wasted_green_share"]
+
+
+TURN, MAIN = 0, 1
+
+
+def split_lane(chances, refused, speed_mps=10.0, turn_is_green=False):
+    """The weight on each movement of each vehicle in one lane, from its chance of turning."""
+    count = len(chances)
+    jobs = np.zeros((2 * count, len(Job)))
+    jobs[:count, [Job.MOVEMENT, Job.WEIGHT]] = MAIN, 1
+    jobs[:count, Job.VEHICLE] = range(count)
+    lights = np.zeros((len(Light), 2))
+    lights[Light.GREEN, TURN] = turn_is_green
+    shares = np.array([[chance, 1 - chance] for chance in chances])
+    sensed = 1 + 7.0 * np.arange(count), np.full(count, speed_mps), shares
+    rows = split_side_turns(jobs, count, *sensed, np.full(2, float(MAIN)), lights, 10.0, refused)
+    weights = np.zeros((count, 2))
+    for job in jobs[:rows]:
+        weights[int(job[Job.VEHICLE]), int(job[Job.MOVEMENT])] += job[Job.WEIGHT]
+    return weights
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_side_turn_weighs_the_chance_of_getting_through(seed):
+    chances = np.random.default_rng(seed).uniform(0.5, 0.95, 6)
+    passes = np.zeros(len(chances))
+    for turns in itertools.product([False, True], repeat=len(chances)):
+        passes[: [*turns, False].index(False)] += math.prod(np.where(turns, chances, 1 - chances))
+    weights = split_lane(chances, np.zeros(2, dtype=bool))
+    assert weights[:, TURN] == pytest.approx(np.where(passes >= 0.35, passes, 0))
+    assert weights.sum(axis=1) == pytest.approx(1)
+
+
+def test_a_refused_side_turn_is_remembered_until_the_vehicle_moves():
+    refused = np.zeros(2, dtype=bool)
+
+    def is_tried(**state):
+        return split_lane([0.9, 0.9], refused, **state)[:, TURN].any()
+
+    assert is_tried(speed_mps=0.0)
+    assert not is_tried(speed_mps=0.0, turn_is_green=True)
+    assert not is_tried(speed_mps=0.0)
+    assert is_tried(speed_mps=5.0)
+
+
+def test_a_camera_lets_a_busy_turn_go_beside_cross_traffic(run):
+    """On one-lane arms where nearly all take the near turn, no two streams need take turns."""
+    words = ["network=junction", "network.lanes=1", "sim.end=600", "controller=lookahead"]
+    words += ["network.heads=arrows", "network.near_turn_share=0.9", "network.far_turn_share=0"]
+    split, whole = (run(*words, f"controller.side_turns={on}") for on in (True, False))
+    assert split.metrics["stops"] < 0.8 * whole.metrics["stops"]
+
+
+def test_ratios_are_to_the_rival_with_the_least_delay_on_each_network():
+    rows = [("ours", "a", 6, 1), ("x", "a", 8, 4), ("y", "a", 12, 1)]
+    rows += [("ours", "b", 6, 1), ("x", "b", 30, 1), ("y", "b", 4, 2), ("y", "b", 20, 2)]
+    runs = pd.DataFrame(rows, columns=["controller", "network", "delay_s", "stops"])
+    ratios = over_best(runs.assign(delay_p95_s=1), "ours", ["x", "y"], ["network"])
+    assert ratios[["delay_s", "stops", "rival"]].to_numpy().tolist() == [
+        [0.75, 0.25, "x"],
+        [0.5, 0.5, "y"],
+    ]
 
 
 def close_signals(folder):

@@ -3,19 +3,19 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from analysis.figures import plot_comparison
 from analysis.report import write_report
 from analysis.statistics import groups, mean_interval
 from analysis.tables import Table, number
-from experiments.study import OWN_TARGET, Case, Study, crossed, each
+from experiments.studies.rivals import BASELINES, geometric_mean, over_best, scenario_cases
+from experiments.study import OWN_TARGET, Study, crossed, each
 from networks.errors import ShingoError
 from networks.params import Count, Positive
 
-BASELINES = ("existing", "webster", "actuated", "greedy", "max_pressure", "sotl")
 _LOCK_UP_FACTOR = 1.5
+_MOST_MEAN_RATIO, _MOST_RATIO = 0.75, 0.9  # of lookahead's delay to the best baseline's
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Settings:
 def run(study: Study, settings: Settings) -> None:
     cases = crossed(
         [{"experiment": "benchmark_rules"}],
-        _scenarios(settings),
+        scenario_cases(settings.scenarios, settings.networks, settings.duration_s),
         each("controller", settings.controllers),
     )
     runs = study.sweep("benchmark", cases, settings.seeds, check=False)
@@ -49,25 +49,6 @@ def run(study: Study, settings: Settings) -> None:
         _claims(study, runs, controller)
 
 
-def _scenarios(settings: Settings) -> list[Case]:
-    if settings.scenarios is None:
-        return [{"network": name, "sim.end": settings.duration_s} for name in settings.networks]
-    files = sorted(settings.scenarios.rglob("*.sumocfg"))
-    if not files:
-        raise ShingoError(f"scenarios: there is no .sumocfg file under {settings.scenarios}")
-    stems = [file.stem for file in files]
-    return [
-        {
-            "network": "sumocfg",
-            "network.path": file,
-            "network.name": file.stem
-            if stems.count(file.stem) == 1
-            else file.relative_to(settings.scenarios).with_suffix("").as_posix(),
-        }
-        for file in files
-    ]
-
-
 def _by_scenario(runs: pd.DataFrame, metric: str) -> Table:
     networks = sorted(set(runs["network"]))
     rows = []
@@ -82,7 +63,6 @@ def _by_scenario(runs: pd.DataFrame, metric: str) -> Table:
 
 
 def _claims(study: Study, runs: pd.DataFrame, controller: str) -> None:
-    means = runs.groupby(["controller", "network"])[["delay_s", "delay_p95_s", "stops"]].mean()
     own = runs[runs["controller"] == controller]
     spread = (own["delay_s"] / own.groupby("network")["delay_s"].transform("median")).max()
     study.claim(
@@ -96,14 +76,22 @@ def _claims(study: Study, runs: pd.DataFrame, controller: str) -> None:
         rivals = ["existing"] * ("existing" in rivals and controller != "existing")
     if not rivals:
         return
-    best = means.loc[rivals].sort_values("delay_s").groupby("network").head(1).droplevel(0)
-    ratios = pd.DataFrame(means.xs(controller)) / best
+    ratios = over_best(runs, controller, rivals, ["network"]).drop(columns="rival")
     rival = rivals[0] if len(rivals) == 1 else "the baseline with the least delay"
     for metric in ["delay_s"] if controller in BASELINES else ratios.columns:
         study.claim(
             f"{controller} has no more {metric} than {rival}, on every scenario",
             OWN_TARGET,
-            f"ratio {np.exp(np.log(ratios[metric]).mean()):.2f} (geometric mean), at worst "
+            f"ratio {geometric_mean(ratios[metric]):.2f} (geometric mean), at worst "
             f"{ratios[metric].max():.2f} on {ratios[metric].idxmax()}",
             ratios[metric].max() <= 1,
+        )
+    if controller == "lookahead":
+        delay = ratios["delay_s"]
+        study.claim(
+            f"lookahead has at most {_MOST_MEAN_RATIO} of the delay of {rival} (geometric mean), "
+            f"and over {_MOST_RATIO} on no scenario",
+            OWN_TARGET,
+            ", ".join(f"{network} {ratio:.2f}" for network, ratio in delay.items()),
+            geometric_mean(delay) <= _MOST_MEAN_RATIO and delay.max() <= _MOST_RATIO,
         )

@@ -1,0 +1,47 @@
+"""What the studies that compare controllers share: the scenarios, and the rival to beat."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from experiments.study import Case
+from networks.errors import ShingoError
+
+BASELINES = ("existing", "webster", "actuated", "greedy", "max_pressure", "sotl")
+_COMPARED = ["delay_s", "delay_p95_s", "stops"]
+
+
+def scenario_cases(folder: Path | None, networks: Sequence[str], duration_s: float) -> list[Case]:
+    """Each .sumocfg file under `folder`; without one, the generated networks."""
+    if folder is None:
+        return [{"network": name, "sim.end": duration_s} for name in networks]
+    files = sorted(folder.rglob("*.sumocfg"))
+    if not files:
+        raise ShingoError(f"scenarios: there is no .sumocfg file under {folder}")
+    stems = [file.stem for file in files]
+    return [
+        {
+            "network": "sumocfg",
+            "network.path": file,
+            "network.name": file.stem
+            if stems.count(file.stem) == 1
+            else file.relative_to(folder).with_suffix("").as_posix(),
+        }
+        for file in files
+    ]
+
+
+def over_best(
+    runs: pd.DataFrame, controller: str, rivals: Sequence[str], by: list[str]
+) -> pd.DataFrame:
+    """Per value of `by`, a controller's means over those of the `rival` with the least delay."""
+    means = runs.groupby(["controller", *by])[_COMPARED].mean()
+    best = means.loc[list(rivals)].sort_values("delay_s").groupby(by).head(1)
+    best = best.reset_index("controller")
+    return (pd.DataFrame(means.xs(controller)) / best[_COMPARED]).assign(rival=best["controller"])
+
+
+def geometric_mean(ratios: "pd.Series[float]") -> float:
+    return float(np.exp(np.log(ratios).mean()))
