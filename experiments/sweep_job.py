@@ -2,6 +2,7 @@
 
 import _thread
 import functools
+import gc
 import os
 import signal
 import sys
@@ -38,6 +39,8 @@ class SweepJob:
             # Loaded before the fork, so that a worker pays for the imports only once.
             make_spec(Run(folder).config, self.code_dirs)
             backend.load_libsumo()
+            if "numba" in sys.modules:
+                _start_numba()
         except ShingoError as error:
             runner.record_failure(folder, str(error))
             return
@@ -54,6 +57,7 @@ class SweepJob:
         if child == 0:
             status = 1
             try:
+                gc.freeze()  # the worker's objects are no garbage, and searching them copies them
                 _stop_with(worker, _TIME_TO_CLEAN_UP_S)
                 self._run(folder)
                 status = 0
@@ -79,6 +83,12 @@ class SweepJob:
                 except ShingoError:
                     return  # recorded in the folder
             (folder / run_folder.ERROR).unlink(missing_ok=True)
+
+
+@functools.cache
+def _start_numba() -> None:
+    """Its first call of any kernel imports the compiler, which takes half a second."""
+    sys.modules["numba"].njit(lambda: None)()
 
 
 @functools.cache

@@ -65,23 +65,14 @@ class Street:
 
     def evaluate(self, offsets_s: Sequence[float]) -> list[Outcome]:
         outcomes: list[Outcome] = []
-        for index, stream in enumerate(self.streams):
-            # A search changes one link at a time, which leaves everything upstream as it was.
-            sources = [outcomes[feed.stream] for feed in stream.feeds]
-            leads_s = [offsets_s[s.stream.signal] - offsets_s[stream.signal] for s in sources]
-            key = (index, *map(id, sources), *(lead_s % self.cycle_s for lead_s in leads_s))
-            if key not in self._known:
-                self._known[key] = self._outcome(index, self.arrivals(stream, outcomes, offsets_s))
-            outcomes.append(self._known[key])
+        for index in range(len(self.streams)):
+            outcomes.append(self._recalled(index, outcomes, offsets_s))
         return outcomes
 
     def least_wait_s_per_h(self) -> float:
         """The wait that no offset changes: that of the streams that no signal feeds."""
         unfed = [index for index, stream in enumerate(self.streams) if not stream.feeds]
-        return sum(
-            self._outcome(index, self.arrivals(self.streams[index], (), ())).wait_s_per_h
-            for index in unfed
-        )
+        return sum(self._recalled(index, (), ()).wait_s_per_h for index in unfed)
 
     def wait_s_per_h(self, offsets_s: Sequence[float]) -> float:
         return sum(outcome.wait_s_per_h for outcome in self.evaluate(offsets_s))
@@ -104,6 +95,18 @@ class Street:
     @cached_property
     def _known(self) -> dict[tuple[float, ...], Outcome]:
         return {}
+
+    def _recalled(
+        self, index: int, upstream: Sequence[Outcome], offsets_s: Sequence[float]
+    ) -> Outcome:
+        """A search changes one link at a time, which leaves everything upstream as it was."""
+        stream = self.streams[index]
+        sources = [upstream[feed.stream] for feed in stream.feeds]
+        leads_s = [offsets_s[s.stream.signal] - offsets_s[stream.signal] for s in sources]
+        key = (index, *map(id, sources), *(lead_s % self.cycle_s for lead_s in leads_s))
+        if key not in self._known:
+            self._known[key] = self._outcome(index, self.arrivals(stream, upstream, offsets_s))
+        return self._known[key]
 
     def _outcome(self, index: int, arrivals: Flow) -> Outcome:
         stream, capacity, cycles = (
