@@ -52,6 +52,18 @@ def test_idle_movements_are_held_red_unless_told_otherwise(run):
     assert held.metrics["wasted_green_share"] < filled.metrics["wasted_green_share"]
 
 
+def test_a_queue_of_turners_gets_protected_green_against_a_steady_stream(run, tmp_path):
+    lanes = odd_networks.two_way(("w", "c"), ("e", "c"), extra='numLanes="2"')
+    sides = odd_networks.two_way(("n", "c"), ("s", "c"))
+    odd_networks.convert(tmp_path, odd_networks.CROSS_NODES, lanes + sides)
+    cars = odd_networks.flows([("ec", "cw")], 'departSpeed="max"', period=3)
+    cars += odd_networks.flows([("wc", "cn")], 'departLane="best"', period=6, name="turner")
+    words = [*scene(odd_networks.scenario(tmp_path, cars)), "controller=lookahead"]
+    protected, yielding = (run(*words, f"controller.protect_turners={n}") for n in (2, 0))
+    assert protected.metrics["delay_s"] < 0.9 * yielding.metrics["delay_s"]
+    assert_rules_hold(protected, 3, 0, 5)
+
+
 TURN, MAIN = 0, 1
 
 

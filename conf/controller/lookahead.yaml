@@ -6,13 +6,15 @@ side_turns: true  # with a camera, let a turn from a shared lane be green withou
 whole_turns: true  # give green to all lanes of a turn, where that adds no conflict
 deliberate_red: true  # false fills each new green up to a whole phase
 drop_idle: true  # end an idle green that a turning vehicle has to give way to
+protect_turners: 2  # for this many turners, end an opposing green that the schedule ends; 0 never does
 watch_room: true  # allow for the room on the road to the next signal
 announce_s: 3  # plan for vehicles that a neighbour releases within this time; 0 never does
 stop_cost_s: 4  # delay that counts as much as one stop
 patience_s: 30  # a vehicle that has waited this long weighs double
-headway_s: 1.8  # between vehicles that leave a queue
-moving_headway_share: 0.7  # of that, between vehicles at full speed
+headway_s: 2.1  # between vehicles that leave a queue
+moving_headway_share: 0.6  # of that, between vehicles at full speed
 turn_headway_s: 0.6  # added for the slowest turns
+yield_headway_s: 1  # added while a stream that the vehicle gives way to has green
 yield_gap_s: 4.5  # that a yielding vehicle needs in the opposing stream
 start_up_s: 1.3  # from green to the first vehicle's crossing
 margin_s: 1  # of green kept after a vehicle has become unable to stop

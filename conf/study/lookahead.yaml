@@ -13,6 +13,7 @@ ablations:  # keys of the controller, each with the value that takes its idea ou
   whole_turns: false
   deliberate_red: false
   drop_idle: false
+  protect_turners: 0
   watch_room: false
   announce_s: 0
   stop_cost_s: 0

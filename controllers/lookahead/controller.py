@@ -67,6 +67,8 @@ class Lookahead(Controller):
     side_turns: bool = False
     whole_turns: bool = False
     moving_headway_share: Annotated[float, Bounds(0.1, 1)] = 1.0
+    yield_headway_s: NonNegative = 0.0
+    protect_turners: NonNegative = 0.0
 
     def start(self, context: Context) -> None:
         values = {**vars(self), "min_green_s": context.rules.min_green}

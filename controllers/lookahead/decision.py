@@ -4,8 +4,10 @@ import numpy as np
 
 from controllers.lookahead.jobs import Job, Setting, list_jobs
 from controllers.lookahead.neighbours import Outlook, add_platoons, publish, wait_for_room
-from controllers.lookahead.search import STATE_ROWS, State, search
+from controllers.lookahead.request import must_end, request
+from controllers.lookahead.search import search
 from controllers.lookahead.side_turns import split_side_turns
+from controllers.lookahead.stages import STATE_ROWS, State
 from controllers.observation import Floats, Ints
 from controllers.prediction.assignment import assign
 from controllers.prediction.compiled import compiled
@@ -64,7 +66,7 @@ def decide(
     own_phases = _distinct(phases, active, own_relations, settings[Setting.BY_MOVEMENT] > 0)
     best = search(queued, ends, own_facts, own_relations, own_phases, start, settings)
     plan_sizes[here] = publish(queued, outlook[Outlook.ROAD], now_s, plans[here])
-    _request(best, active, facts, relations, phases, lights, settings, wanted)
+    request(jobs, best, active, facts, relations, phases, lights, settings, wanted)
 
 
 @compiled
@@ -102,20 +104,12 @@ def _present_state(
         for other in range(len(local)):
             if local[other] < 0 and relations[Relation.FOLLOWS, m, other]:
                 clear_s = lights[Light.CLEAR, other] - now_s
-                if _must_end(relations, lights, other, m):
+                if must_end(relations, lights, other, m):
                     clear_s = (
                         max(0.0, lights[Light.MAY_END, other] - now_s) + facts[Fact.CHANGE, other]
                     )
                 state[State.BARRED, a] = max(state[State.BARRED, a], clear_s)
     return state
-
-
-@compiled
-def _must_end(relations: Flags, lights: Floats, green: int, starting: int) -> bool:
-    if lights[Light.GREEN, green] == 0:
-        return False
-    is_demoted = lights[Light.PROTECTED, green] > 0 and relations[Relation.DEMOTES, starting, green]
-    return bool(is_demoted or relations[Relation.ENDS, starting, green])
 
 
 @compiled
@@ -180,63 +174,3 @@ def _distinct(phases: Flags, active: Ints, own_relations: Flags, grows: bool) ->
                 kept[rows, a] = quality[p, a] > 0
             rows += 1
     return kept[:rows]
-
-
-@compiled
-def _request(
-    best: Floats,
-    active: Ints,
-    facts: Floats,
-    relations: Flags,
-    phases: Flags,
-    lights: Floats,
-    settings: Floats,
-    wanted: Flags,
-) -> None:
-    """Greens that the schedule still needs, those that it is time to ask for, then idle greens."""
-    size = len(wanted)
-    wanted[:] = False
-    for a in range(len(active)):
-        if best[State.KEPT, a] > 0:
-            _include(relations, active[a], wanted)
-    opens_s = best[State.FIRST_OPEN].copy()
-    is_starting = False
-    for _ in range(len(active)):
-        a = int(np.argmin(opens_s))
-        m, open_s, wait_s = active[a], opens_s[a], 0.0
-        opens_s[a] = np.inf
-        for other in range(size):
-            if _must_end(relations, lights, other, m):
-                wait_s = max(wait_s, facts[Fact.CHANGE, other])
-        if open_s - wait_s <= 0.5:
-            is_starting |= _include(relations, m, wanted)
-    needed = wanted.copy()
-    for m in range(size):
-        if lights[Light.GREEN, m] > 0 and not wanted[m]:
-            is_in_the_way = False
-            for a in range(len(active) if settings[Setting.DROP_IDLE] and not is_starting else 0):
-                is_in_the_way |= needed[active[a]] and relations[Relation.YIELDS, active[a], m]
-            for a in range(len(active)):
-                is_in_the_way &= active[a] != m
-            if not is_in_the_way:
-                _include(relations, m, wanted)
-    if is_starting and not settings[Setting.DELIBERATE_RED]:
-        for p in range(len(phases)):
-            is_superset = True
-            for m in range(size):
-                is_superset &= phases[p, m] or not needed[m]
-            if is_superset:
-                for m in range(size):
-                    if phases[p, m]:
-                        _include(relations, m, wanted)
-                break
-
-
-@compiled
-def _include(relations: Flags, m: int, wanted: Flags) -> bool:
-    for other in range(len(wanted)):
-        if wanted[other] and relations[Relation.CONFLICT, m, other]:
-            return False
-    for other in range(len(wanted)):
-        wanted[other] |= relations[Relation.BRINGS, m, other]
-    return True

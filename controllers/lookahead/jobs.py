@@ -53,6 +53,8 @@ class Setting(IntEnum):
     DROP_IDLE = 15
     BY_MOVEMENT = 16
     MOVING_HEADWAY_SHARE = 17
+    YIELD_HEADWAY_S = 18
+    PROTECT_TURNERS = 19
 
 
 JOB_COLUMNS = len(Job)
