@@ -37,6 +37,8 @@ Count = Annotated[int, Bounds(1)]
 RoadLength = Annotated[float, Bounds(20, 100_000)]
 SpeedLimit = Annotated[float, Bounds(1, 300)]
 Flow = Annotated[float, Bounds(0, 50_000)]
+_NOT_EMPTY = object()
+OneOrMore = Annotated[list[T], _NOT_EMPTY]
 
 
 def build(cls: Callable[..., T], values: Mapping[str, Any], where: str) -> T:
@@ -70,6 +72,8 @@ def convert(value: Any, hint: Any, where: str) -> Any:
         for bounds in arguments[1:]:
             if isinstance(bounds, Bounds):
                 bounds.check(result, where)
+            elif bounds is _NOT_EMPTY and not result:
+                raise ShingoError(f"{where}: needs at least one value")
         return result
     if origin in (Union, types.UnionType):
         return _convert_union(value, arguments, where)

@@ -8,9 +8,11 @@ from xml.etree import ElementTree
 
 import odd_networks
 import pytest
+import yaml
 from conftest import ROOT
 
 from experiments.export import export_run
+from experiments.study import run_study
 from networks import ShingoError, sumo_tools
 
 STUDIES = sorted(file.stem for file in (ROOT / "conf" / "study").glob("*.yaml"))
@@ -88,6 +90,16 @@ def test_every_study_tests_its_claims(shingo, tmp_path, name):
     )
     assert all("nan" not in claim["measured"].split() for claim in claims)
     assert "<table>" in (tmp_path / "out/index.html").read_text()
+
+
+@pytest.mark.parametrize("name", sorted(set(STUDIES) - {"wasted_green"}))
+def test_a_study_names_a_list_that_must_not_be_empty(tmp_path, name):
+    optional = {"rivals", "scales", "errors", "scenarios"}
+    defaults = yaml.safe_load((ROOT / "conf" / "study" / f"{name}.yaml").read_text())
+    for key, value in defaults.items():
+        if isinstance(value, list) and key not in optional:
+            with pytest.raises(ShingoError, match=f"^{key}: "):
+                run_study(name, tmp_path, True, [f"{key}=[]"])
 
 
 def test_the_wheel_works_among_a_users_own_files(tmp_path):

@@ -12,7 +12,7 @@ from analysis.tables import Table, number
 from experiments.studies.rivals import BASELINES, geometric_mean, over_best, scenario_cases
 from experiments.study import OWN_TARGET, Study, crossed, each
 from networks.errors import ShingoError
-from networks.params import Count, Positive
+from networks.params import Count, OneOrMore, Positive
 
 _LOCK_UP_FACTOR = 1.5
 _MOST_MEAN_RATIO, _MOST_RATIO = 0.75, 0.9  # of lookahead's delay to the best baseline's
@@ -23,7 +23,7 @@ class Settings:
     scenarios: Path | None
     networks: list[str]
     duration_s: Positive
-    controllers: list[str]
+    controllers: OneOrMore[str]
     seeds: Count
 
 

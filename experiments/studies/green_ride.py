@@ -15,7 +15,7 @@ from analysis.tables import Table, number
 from controllers.advice import best_ride, longest_prefix_ride
 from experiments.study import FIRST_REPORTED_SEED, OWN_TARGET, Case, Study, crossed, each
 from networks.blueprint import edges_along
-from networks.params import Count, NonNegative, Share
+from networks.params import Count, NonNegative, OneOrMore, Share
 from networks.ride_route import RouteSignal, write_streets
 
 _MIN_KMH, _MAX_KMH = 8.0, 16.0
@@ -28,8 +28,8 @@ class Settings:
     signals: Count
     margin_s: NonNegative
     wide_margin_s: NonNegative
-    speed_errors: list[Share]
-    glosa_ranges_m: list[Count]
+    speed_errors: OneOrMore[Share]
+    glosa_ranges_m: OneOrMore[Count]
 
 
 def run(study: Study, settings: Settings) -> None:

@@ -16,7 +16,7 @@ from controllers.impulse import OvGrid, run_ov_grid
 from experiments.studies import impulse_events, prediction_check
 from experiments.study import FIRST_REPORTED_SEED, Case, Study, crossed, each
 from experiments.sweeps import workers_ignore_cwd
-from networks.params import Bounds, Count, Positive
+from networks.params import Bounds, Count, OneOrMore, Positive
 
 _SIDES: tuple[Literal[2, 4], ...] = (2, 4)
 _FIXED = "best fixed cycle"
@@ -28,11 +28,11 @@ _LEFT_OUT = 0.02
 class Settings:
     seeds: Count
     duration_s: Annotated[int, Bounds(60)]
-    probabilities: list[Annotated[float, Bounds(0, 1, low_allowed=False)]]
-    cycles_s: list[Annotated[int, Bounds(20, 300)]]
+    probabilities: OneOrMore[Annotated[float, Bounds(0, 1, low_allowed=False)]]
+    cycles_s: OneOrMore[Annotated[int, Bounds(20, 300)]]
     rivals: list[str]
-    horizons_s: list[Positive]
-    ranges_m: list[Positive]
+    horizons_s: OneOrMore[Positive]
+    ranges_m: OneOrMore[Positive]
 
 
 def run(study: Study, settings: Settings) -> None:

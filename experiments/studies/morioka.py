@@ -15,7 +15,7 @@ from controllers.webster import split_greens_s
 from experiments.corridor_plan import CorridorPlan
 from experiments.studies import morioka_rivals
 from experiments.study import OWN_TARGET, Case, Study, crossed, each, overrides
-from networks.params import Count, Positive
+from networks.params import Count, OneOrMore, Positive
 from networks.saturation import cruising_loss_share, measure_discharge
 
 CYCLES_S = (40, 60, 80, 100)
@@ -33,8 +33,8 @@ class Settings:
     duration_s: Positive
     random_plans: Count
     random_plan_seeds: Count
-    tools_cycles_s: list[Count]
-    side_factors: list[Positive]
+    tools_cycles_s: OneOrMore[Count]
+    side_factors: OneOrMore[Positive]
 
 
 def run(study: Study, settings: Settings) -> None:

@@ -19,7 +19,7 @@ from experiments.assignment import Commuters
 from experiments.spec import make_spec
 from experiments.study import FIRST_REPORTED_SEED, OWN_TARGET, Case, Study, overrides
 from networks.grid import Grid
-from networks.params import Bounds, Count, Positive
+from networks.params import Bounds, Count, OneOrMore, Positive
 from networks.ring_radial import RingRadial
 from networks.ring_theory import RingTheory
 from networks.speed_fields import SpeedField
@@ -35,7 +35,7 @@ class Settings:
     city_radius_m: Positive
     city_rings: Annotated[int, Bounds(3, 60)]
     city_spokes: Annotated[int, Bounds(3, 64)]
-    demands_vph: list[Count]
+    demands_vph: OneOrMore[Count]
     duration_s: Positive
     days: Annotated[int, Bounds(3)]
     adaptive: str

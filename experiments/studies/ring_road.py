@@ -12,7 +12,7 @@ from analysis.run_folder import Run
 from analysis.statistics import mean_interval
 from experiments.studies import ring_feedback
 from experiments.study import OWN_TARGET, Study, crossed, each
-from networks.params import Bounds, Count, Positive
+from networks.params import Bounds, Count, OneOrMore, Positive
 from networks.ring_theory import RingTheory
 from networks.speed_fields import SpeedField
 
@@ -23,7 +23,7 @@ _RADIAL_KMH, _RING_KMH = 40.0, 60.0
 @dataclass(frozen=True)
 class Settings(ring_feedback.Settings):
     radius_m: Positive
-    r1_rings: list[Annotated[int, Bounds(2, _RINGS - 1)]]
+    r1_rings: OneOrMore[Annotated[int, Bounds(2, _RINGS - 1)]]
     light_trips: Count
     seeds: Count
 

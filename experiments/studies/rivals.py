@@ -16,6 +16,8 @@ _COMPARED = ["delay_s", "delay_p95_s", "stops"]
 def scenario_cases(folder: Path | None, networks: Sequence[str], duration_s: float) -> list[Case]:
     """Each .sumocfg file under `folder`; without one, the generated networks."""
     if folder is None:
+        if not networks:
+            raise ShingoError("networks: needs at least one value, unless scenarios is set")
         return [{"network": name, "sim.end": duration_s} for name in networks]
     files = sorted(folder.rglob("*.sumocfg"))
     if not files:

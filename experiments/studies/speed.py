@@ -13,7 +13,7 @@ from experiments.export import export_run
 from experiments.study import OWN_TARGET, Case, Study, overrides
 from networks import sumo_tools
 from networks.errors import ShingoError
-from networks.params import Count, Positive
+from networks.params import Count, OneOrMore, Positive
 
 _MOST_RATIO = {"existing": 1.3, "max_pressure": 1.5}
 _MOST_RATIO_PREDICTING = 2.0
@@ -23,7 +23,7 @@ _MOST_RATIO_PREDICTING = 2.0
 class Settings:
     scenarios: list[Path]
     duration_s: Positive
-    controllers: list[str]
+    controllers: OneOrMore[str]
     repeats: Count
     grid_sizes: tuple[Count, Count]
     grid_duration_s: Positive
