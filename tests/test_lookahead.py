@@ -52,14 +52,6 @@ def test_idle_movements_are_held_red_unless_told_otherwise(run):
     assert held.metrics["wasted_green_share"] < filled.metrics["wasted_green_share"]
 
 
-@MODES
-def test_by_default_idle_movements_are_held_red_only_if_turns_are_known(run, mode):
-    words = ["network=junction", "network.heads=arrows", "sim.end=200", "controller=lookahead"]
-    words.append(f"sensing.mode={mode}")
-    by_choice = {on: run(*words, f"controller.deliberate_red={on}").metrics for on in (True, False)}
-    assert run(*words).metrics == by_choice[mode == "connected"] != by_choice[mode != "connected"]
-
-
 def test_a_queue_of_turners_gets_protected_green_against_a_steady_stream(run, tmp_path):
     lanes = odd_networks.two_way(("w", "c"), ("e", "c"), extra='numLanes="2"')
     sides = odd_networks.two_way(("n", "c"), ("s", "c"))

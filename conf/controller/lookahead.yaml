@@ -4,7 +4,7 @@ depth: 2  # stages of a schedule that are searched in full; a greedy rule adds t
 by_movement: true  # also try phases that protect an approach, and add to each phase whoever fits
 side_turns: true  # with a camera, let a turn from a shared lane be green without the rest of it
 whole_turns: true  # give green to all lanes of a turn, where that adds no conflict
-deliberate_red: connected  # with that sensing; or true, or false: fill each new green up to a phase
+deliberate_red: true  # false fills each new green up to a whole phase
 drop_idle: true  # end an idle green that a turning vehicle has to give way to
 protect_turners: 2  # for this many turners, end an opposing green that the schedule ends; 0 never does
 watch_room: true  # allow for the room on the road to the next signal

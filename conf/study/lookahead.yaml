@@ -9,9 +9,9 @@ errors: [[0, 0], [0.1, 2], [0.3, 5], [0.5, 10]]  # [share of vehicles missed, po
 ablations:  # keys of the controller, each with the value that takes its idea out
   depth: 1
   by_movement: false
-  side_turns: false  # acts only with cameras
+  side_turns: false
   whole_turns: false
-  deliberate_red: false  # acts only with sensing.mode=connected
+  deliberate_red: false
   drop_idle: false
   protect_turners: 0
   watch_room: false

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 
@@ -49,7 +49,7 @@ class _Unit:
 class Lookahead(Controller):
     depth: Annotated[int, Bounds(1, 6)]
     by_movement: bool
-    deliberate_red: Literal["connected"] | bool
+    deliberate_red: bool
     drop_idle: bool
     watch_room: bool
     announce_s: NonNegative
@@ -72,7 +72,6 @@ class Lookahead(Controller):
 
     def start(self, context: Context) -> None:
         values = {**vars(self), "min_green_s": context.rules.min_green}
-        values["deliberate_red"] = self.deliberate_red in (True, context.sensing.mode)
         self._settings = np.array([float(values[setting.name.lower()]) for setting in Setting])
         self._plans = np.zeros((len(context.signals), MOST_JOBS, len(Plan)))
         self._plan_sizes = np.zeros(len(context.signals), dtype=np.int64)
