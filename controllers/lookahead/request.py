@@ -49,13 +49,12 @@ def request(
         if open_s - wait_s <= 0.5:
             is_starting |= _include(relations, m, wanted)
     needed = wanted.copy()
-    due, has_jobs = np.zeros(size), np.zeros(size, np.bool_)
+    due = np.zeros(size)
     for job in jobs:
         due[int(job[Job.MOVEMENT])] += job[Job.WEIGHT] * (job[Job.ARRIVAL] < _SOON_S)
-        has_jobs[int(job[Job.MOVEMENT])] = True
     for m in range(size):
         if lights[Light.GREEN, m] > 0 and not wanted[m]:
-            may_drop = settings[Setting.DROP_IDLE] > 0 and not is_starting and not has_jobs[m]
+            may_drop = settings[Setting.DROP_IDLE] > 0 and not is_starting and m not in active
             is_in_the_way = False
             for turn in active:
                 if needed[turn] and relations[Relation.YIELDS, turn, m]:
