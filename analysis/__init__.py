@@ -3,12 +3,12 @@
 import importlib
 from typing import TYPE_CHECKING
 
-from analysis.metrics import analyse
+from analysis.measures.metrics import analyse
 from analysis.run_folder import Run, load_run
 
 if TYPE_CHECKING:
     from analysis.collection import load_runs
-    from analysis.report import write_report
+    from analysis.reports.report import write_report
     from analysis.statistics import compare, summarise
 
 __all__ = ["Run", "analyse", "compare", "load_run", "load_runs", "summarise", "write_report"]
@@ -16,7 +16,7 @@ __all__ = ["Run", "analyse", "compare", "load_run", "load_runs", "summarise", "w
 # Loaded on first use: a single run should not wait for pandas and matplotlib.
 _LATER = {
     "load_runs": "collection",
-    "write_report": "report",
+    "write_report": "reports.report",
     "compare": "statistics",
     "summarise": "statistics",
 }

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from networks import xml_files
+from networks.sumo_files import xml_files
 
 Timeline = list[tuple[float, str]]
 """(time in s, state string) at each change of one signal."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from analysis.outputs import Trip, read_trips
 from networks.errors import ShingoError
-from networks.roads import Roads, read_roads
+from networks.sumo_files.roads import Roads, read_roads
 
 if TYPE_CHECKING:
     import pandas as pd

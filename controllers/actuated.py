@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from controllers.interface import Context, Planner
-from controllers.timed_programs import check_max_red, longest_red_s, stage_steps
+from controllers.interface.methods import Context, Planner
+from controllers.lights.timed_programs import check_max_red, longest_red_s, stage_steps
 from networks.params import NonNegative, Positive
-from networks.programs import Program
 from networks.scenario import RouteFlows
-from networks.signals import Signal
+from networks.signals.model import Signal
+from networks.sumo_files.programs import Program
 
 
 @dataclass

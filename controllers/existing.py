@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from controllers.interface import Context, Planner
-from networks.programs import Program
+from controllers.interface.methods import Context, Planner
 from networks.scenario import RouteFlows
+from networks.sumo_files.programs import Program
 
 
 class Existing(Planner):

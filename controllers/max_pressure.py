@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controllers.interface import Context, Controller
-from controllers.observation import Observation
-from networks.approaches import next_queues
+from controllers.interface.methods import Context, Controller
+from controllers.interface.observation import Observation
 from networks.params import Count, Positive, Share
-from networks.signals import Phase
+from networks.signals.approaches import next_queues
+from networks.signals.model import Phase
 
 
 @dataclass

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controllers.interface import DECISION_PERIOD_S, Context, Controller
-from controllers.observation import Observation
+from controllers.interface.methods import DECISION_PERIOD_S, Context, Controller
+from controllers.interface.observation import Observation
 from networks.params import NonNegative, Positive, Share
-from networks.signals import Phase
+from networks.signals.model import Phase
 
 
 @dataclass

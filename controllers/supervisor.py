@@ -3,14 +3,14 @@
 import numbers
 from collections.abc import Iterator, Sequence
 
-from controllers.interface import DECISION_PERIOD_S, Context, Controller
-from controllers.observation import Observation
-from controllers.red_guard import RedGuard
-from controllers.sensing import Probe, Sensors
-from controllers.transitions import Transitions
-from controllers.turn_guard import guarded_turns, turns_first
+from controllers.interface.methods import DECISION_PERIOD_S, Context, Controller
+from controllers.interface.observation import Observation
+from controllers.lights.red_guard import RedGuard
+from controllers.lights.transitions import Transitions
+from controllers.lights.turn_guard import guarded_turns, turns_first
+from controllers.sensing.sensors import Probe, Sensors
 from networks.errors import ShingoError
-from networks.signals import Phase
+from networks.signals.model import Phase
 
 _EPSILON_S = 1e-6
 

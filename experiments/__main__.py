@@ -1,5 +1,5 @@
 """`python -m experiments` is the `shingo` command."""
 
-from experiments.cli import main
+from experiments.commands.cli import main
 
 raise SystemExit(main())

@@ -4,12 +4,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from analysis.run_folder import Run
-from experiments import display, runner
-from experiments.composition import Composer, tolerant
-from experiments.spec import make_spec
+from experiments import display
+from experiments.config.composition import Composer, tolerant
+from experiments.config.spec import make_spec
+from experiments.simulation import runner
 
 if TYPE_CHECKING:
-    from experiments.sweeps import SweepResult
+    from experiments.sweeps.sweep import SweepResult
 
 
 def run(
@@ -34,8 +35,8 @@ def sweep(
     *overrides: str, out: str | Path | None = None, config_dir: str | Path | None = None
 ) -> "SweepResult":
     """Run every combination, as `shingo run -m` does. Failed runs are listed, not raised."""
-    from experiments.sweep_plan import expand
-    from experiments.sweeps import run_sweep
+    from experiments.sweeps.plan import expand
+    from experiments.sweeps.sweep import run_sweep
 
     composer = Composer(Path(config_dir) if config_dir else None)
     combinations = expand(composer, [tolerant(override, is_sweep=True) for override in overrides])

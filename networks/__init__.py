@@ -1,12 +1,12 @@
 """What exists before the clock starts: networks, demand, and the model of a signal."""
 
 from networks.errors import ShingoError
-from networks.ring_theory import RingTheory
-from networks.roads import Roads, read_roads
+from networks.rings.speed_fields import SpeedField
+from networks.rings.theory import RingTheory
 from networks.scenario import Network, Scenario
-from networks.signal_derivation import survey_signals
-from networks.signals import Movement, Phase, Signal
-from networks.speed_fields import SpeedField
+from networks.signals.derivation import survey_signals
+from networks.signals.model import Movement, Phase, Signal
+from networks.sumo_files.roads import Roads, read_roads
 
 __all__ = [
     "Movement",

@@ -7,21 +7,21 @@ from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Annotated
 
-from networks.blueprint import Blueprint, edge_id
-from networks.corridor_counts import (
+from networks.building.blueprint import Blueprint, edge_id
+from networks.building.demand import VehicleType
+from networks.building.generated import Generated
+from networks.building.saturation import calibrate
+from networks.errors import ShingoError
+from networks.params import Bounds, RoadLength, Share, SpeedLimit
+from networks.scenario import RouteFlows
+from networks.sumo_files.xml_files import element
+from networks.tables.corridor_counts import (
     JunctionCounts,
     check_counts,
     counted_route_flows,
     junction_ids,
     read_counts,
 )
-from networks.demand import VehicleType
-from networks.errors import ShingoError
-from networks.generated import Generated
-from networks.params import Bounds, RoadLength, Share, SpeedLimit
-from networks.saturation import calibrate
-from networks.scenario import RouteFlows
-from networks.xml_files import element
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,15 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from networks.blueprint import Blueprint, edges_along
-from networks.demand import Departures, Profile, check_profile, vehicle
+from networks.building.blueprint import Blueprint, edges_along
+from networks.building.demand import Departures, Profile, check_profile, vehicle
+from networks.building.generated import Generated, Trips
+from networks.building.routing import fastest_routes
 from networks.errors import ShingoError
-from networks.generated import Generated, Trips
 from networks.params import Bounds, Flow, NonNegative, Positive, RoadLength, Share, SpeedLimit
-from networks.roads import read_roads
-from networks.routing import fastest_routes
 from networks.scenario import Route
-from networks.xml_files import element
+from networks.sumo_files.roads import read_roads
+from networks.sumo_files.xml_files import element
 
 Side = Literal["west", "south", "east", "north"]
 _Cell = tuple[int, int]

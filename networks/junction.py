@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple
 from xml.etree.ElementTree import Element
 
-from networks.blueprint import Blueprint, edge_id
-from networks.demand import Departures
+from networks.building.blueprint import Blueprint, edge_id
+from networks.building.demand import Departures
+from networks.building.generated import Generated
 from networks.errors import ShingoError
-from networks.generated import Generated
 from networks.params import Bounds, Flow, RoadLength, Share, SpeedLimit
-from networks.programs import Program, Step
 from networks.scenario import Route, RouteFlows
-from networks.signal_derivation import HEAD_TAG
-from networks.xml_files import element
+from networks.signals.derivation import HEAD_TAG
+from networks.sumo_files.programs import Program, Step
+from networks.sumo_files.xml_files import element
 
 Head = Literal["ball", "turn_arrow", "arrows"]
 LaneCount = Annotated[int, Bounds(1, 5)]

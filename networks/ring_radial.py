@@ -9,14 +9,14 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from networks.blueprint import Blueprint
-from networks.demand import Departures
+from networks.building.blueprint import Blueprint
+from networks.building.demand import Departures
+from networks.building.generated import Generated, Trips
+from networks.building.routing import fastest_routes
 from networks.errors import ShingoError
-from networks.generated import Generated, Trips
 from networks.params import Bounds, NonNegative, Positive
-from networks.rings import RING_TAG
-from networks.routing import fastest_routes
-from networks.speed_fields import SpeedField
+from networks.rings.ring_roads import RING_TAG
+from networks.rings.speed_fields import SpeedField
 
 CENTRE = "centre"
 

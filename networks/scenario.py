@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from networks.roads import Roads, read_roads
+from networks.sumo_files.roads import Roads, read_roads
 
 Route = tuple[str, ...]
 RouteFlows = Mapping[Route, float]

@@ -2,15 +2,15 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote
 
-from networks import xml_files
 from networks.errors import ShingoError
 from networks.scenario import Network, Scenario
-from networks.xml_files import element
+from networks.sumo_files import xml_files
+from networks.sumo_files.config_files import INPUT_OPTIONS
 
 _SYNONYMS = {
     **dict.fromkeys(("n", "net"), "net-file"),
@@ -20,7 +20,6 @@ _SYNONYMS = {
     "b": "begin",
     "e": "end",
 }
-INPUT_OPTIONS = ("net-file", "route-files", "additional-files", "weight-files", "load-state")
 # Elements of additional files that pull in another file, and the attribute that names it.
 _REFERENCES = {
     "include": "href",
@@ -87,20 +86,6 @@ class SumoConfig(Network):
             raise ShingoError(
                 f"{self.path}: <{option}> must be a time, not {options[option]!r}"
             ) from None
-
-
-def write_sumocfg(
-    path: Path,
-    net_file: str,
-    route_files: Sequence[str],
-    additional_files: Sequence[str],
-    options: Mapping[str, object] | None = None,
-) -> Path:
-    """File names are relative to `path`."""
-    files = (net_file, ",".join(route_files), ",".join(additional_files))
-    values = {**(options or {}), **dict(zip(INPUT_OPTIONS, files, strict=False))}
-    items = (element(key, value=value) for key, value in values.items() if value != "")
-    return xml_files.write(path, "configuration", items)
 
 
 def referenced(file: Path, parents: tuple[Path, ...] = ()) -> Iterator[Path]:

@@ -2,7 +2,7 @@
 
 import gzip
 
-from networks import sumo_tools
+from networks.sumo_files import sumo_tools
 
 GRID = ["--grid", "--grid.number=2", "--grid.length=150", "--grid.attach-length=120"]
 GRID += ["--tls.set=A0,A1,B0,B1", "--no-turnarounds"]

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from experiments.composition import Composer
-from experiments.spec import make_spec
+from experiments.config.composition import Composer
+from experiments.config.spec import make_spec
 
 ROOT = Path(__file__).resolve().parent.parent
 MAY_IMPORT = {

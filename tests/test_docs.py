@@ -13,10 +13,10 @@ from pathlib import Path
 import pytest
 from conftest import ROOT
 
-from experiments import cli
-from experiments.composition import Composer, tolerant
-from experiments.study import split_settings
-from experiments.sweep_plan import expand
+from experiments.commands import cli
+from experiments.config.composition import Composer, tolerant
+from experiments.studies.study import split_settings
+from experiments.sweeps.plan import expand
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)

@@ -6,7 +6,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 
 from analysis.figures.style import SERIES, legend
-from networks.ring_theory import RingTheory
+from networks.rings.theory import RingTheory
 
 
 def plot_per_radian(ax: Axes, theory: RingTheory) -> None:

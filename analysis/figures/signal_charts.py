@@ -12,9 +12,9 @@ from analysis import outputs, run_folder
 from analysis.figures.style import LIGHTS, legend, light_colour, plain
 from analysis.outputs import Timeline
 from analysis.run_folder import Run
-from networks import xml_files
 from networks.errors import ShingoError
 from networks.params import suggestion
+from networks.sumo_files import xml_files
 
 Window = tuple[float, float]
 _Line = list[tuple[float, float]]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from controllers.observation import Floats, Ints
+from controllers.interface.observation import Floats, Ints
 from networks.errors import ShingoError
 
 TOUCH_S = 1e-7

@@ -11,7 +11,7 @@ import numpy as np
 
 from controllers.advice.intervals import Times
 from controllers.advice.ride import Timetable
-from controllers.observation import Floats, Ints
+from controllers.interface.observation import Floats, Ints
 
 _TOUCH_S_PER_M = 1e-10
 

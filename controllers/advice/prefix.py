@@ -8,7 +8,7 @@ from controllers.advice.intervals import Times
 from controllers.advice.legs import Legs
 from controllers.advice.ride import KMH_PER_MPS, Ride, Timetable
 from controllers.advice.solver import paces_of, ride_along
-from networks.ride_route import RouteSignal
+from networks.tables.ride_route import RouteSignal
 
 
 def constant_speeds_kmh(

@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from controllers.advice.intervals import TOUCH_S, spread_out
-from controllers.observation import Floats, Ints
+from controllers.interface.observation import Floats, Ints
 from networks.errors import ShingoError
-from networks.ride_route import RouteSignal
+from networks.tables.ride_route import RouteSignal
 
 KMH_PER_MPS = 3.6
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from controllers.advice.prefix import longest_prefix_ride
 from controllers.advice.ride import KMH_PER_MPS
 from controllers.advice.solver import best_ride
-from controllers.interface import Pedals
-from controllers.observation import HALTED_MPS
-from controllers.settings import Advice
-from networks.programs import Program
-from networks.ride_route import RouteSignal
+from controllers.interface.methods import Pedals
+from controllers.interface.observation import HALTED_MPS
+from controllers.interface.settings import Advice
+from networks.sumo_files.programs import Program
+from networks.tables.ride_route import RouteSignal
 
 _BICYCLE_KMH = 16.0
 _SIGNALS_AHEAD = 15

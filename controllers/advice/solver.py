@@ -16,7 +16,7 @@ from controllers.advice.intervals import Times
 from controllers.advice.legs import Legs
 from controllers.advice.ride import KMH_PER_MPS, Ride, Timetable
 from networks.errors import ShingoError
-from networks.ride_route import RouteSignal
+from networks.tables.ride_route import RouteSignal
 
 SPREAD_TOLERANCE_KMH = 0.005  # the spread is within twice this of the least
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from controllers.interface import Context
+from controllers.interface.methods import Context
 from networks.errors import ShingoError
 from networks.params import suggestion
 from networks.scenario import RouteFlows

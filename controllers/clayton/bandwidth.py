@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from controllers.observation import Floats
+from controllers.interface.observation import Floats
 
 
 class Bands(NamedTuple):

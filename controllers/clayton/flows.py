@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controllers.observation import Floats
+from controllers.interface.observation import Floats
 
 _SAME_S = 1e-7
 # Robertson's β: the fastest of a platoon take this share of the mean travel time.

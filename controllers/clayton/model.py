@@ -8,15 +8,15 @@ import numpy as np
 
 from controllers.clayton.arterial import Hop, Turn
 from controllers.clayton.street import Feed, Stream
-from controllers.interface import Context
-from controllers.observation import Floats
-from controllers.timed_programs import draft_program
+from controllers.interface.methods import Context
+from controllers.interface.observation import Floats
+from controllers.lights.timed_programs import draft_program
 from controllers.webster.formulas import critical_flow_ratios
 from controllers.webster.lane_flows import TurnFlows, lane_flows, lane_service
 from controllers.webster.planner import StageNeeds, stage_needs
 from networks.params import NonNegative, Positive
-from networks.programs import Program
-from networks.roads import Connection
+from networks.sumo_files.programs import Program
+from networks.sumo_files.roads import Connection
 
 _SPACING_M = 7.5
 _SNEAKING_S = 4.0  # a waiting turner always gets through as the green ends

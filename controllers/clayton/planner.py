@@ -11,14 +11,14 @@ from controllers.clayton.bandwidth import widest_bands
 from controllers.clayton.model import ArterialModel, Driving
 from controllers.clayton.search import best_offsets, link_offsets
 from controllers.clayton.street import Outcome, Street
-from controllers.interface import Context, Planner
-from controllers.timed_programs import check_max_red, longest_red_s
+from controllers.interface.methods import Context, Planner
+from controllers.lights.timed_programs import check_max_red, longest_red_s
 from controllers.webster.lane_flows import turn_flows
 from controllers.webster.planner import Webster
 from networks.errors import ShingoError
 from networks.params import Bounds, Count, Share
-from networks.programs import Program
 from networks.scenario import RouteFlows
+from networks.sumo_files.programs import Program
 
 Cycle = Annotated[int, Bounds(10, 600)]
 

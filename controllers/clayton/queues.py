@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from controllers.clayton.flows import Flow
-from controllers.observation import Floats
+from controllers.interface.observation import Floats
 
 
 class Queue(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from controllers.clayton.queues import waits_by_delay
 from controllers.clayton.street import Street
-from controllers.observation import Floats
+from controllers.interface.observation import Floats
 
 _ROUNDS = 2
 # Queues that the final search may evaluate. Small streets get through every move with this.

@@ -6,14 +6,14 @@ from typing import Annotated
 import numpy as np
 
 from controllers.impulse.rule import switch_times_s, switches_now
-from controllers.interface import Context, Controller
-from controllers.observation import Floats, Observation
+from controllers.interface.methods import Context, Controller
+from controllers.interface.observation import Floats, Observation
 from controllers.prediction.car_following import Cost
 from controllers.prediction.layout import Flags
 from controllers.prediction.predictor import Predictor, needed_movements
 from controllers.prediction.windows import NEVER
 from networks.params import Bounds
-from networks.signals import Phase
+from networks.signals.model import Phase
 
 
 @dataclass

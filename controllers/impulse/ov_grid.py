@@ -7,7 +7,7 @@ import numpy as np
 
 from controllers.impulse.ov_motion import Road, advance, sensed_cars
 from controllers.impulse.rule import switch_times_s, switches_now
-from controllers.observation import Floats
+from controllers.interface.observation import Floats
 from controllers.prediction.assignment import Car
 from controllers.prediction.car_following import CarModel, Cost, simulate
 from controllers.prediction.layout import Fact, Relation

@@ -8,7 +8,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from controllers.observation import Floats, Ints
+from controllers.interface.observation import Floats, Ints
 from controllers.prediction.assignment import CAR_COLUMNS, Car
 from controllers.prediction.car_following import optimal_speed
 from controllers.prediction.compiled import compiled

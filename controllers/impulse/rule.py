@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from controllers.observation import Floats
+from controllers.interface.observation import Floats
 
 _TIE = 1e-9
 

@@ -6,15 +6,15 @@ from typing import Annotated
 
 import numpy as np
 
-from controllers.interface import Context, Controller
+from controllers.interface.methods import Context, Controller
+from controllers.interface.observation import Floats, Observation
 from controllers.lookahead import surroundings
 from controllers.lookahead.decision import decide
 from controllers.lookahead.jobs import MOST_JOBS, Setting
 from controllers.lookahead.neighbours import Outlook, Plan
-from controllers.observation import Floats, Observation
 from controllers.prediction.layout import Flags, Layout
 from networks.params import Bounds, NonNegative, Positive
-from networks.signals import Phase
+from networks.signals.model import Phase
 
 _FLOW_PERIOD_S = 30.0
 _FLOW_MEMORY_S = 600.0

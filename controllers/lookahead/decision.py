@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from controllers.interface.observation import Floats, Ints
 from controllers.lookahead.jobs import Job, Setting, list_jobs
 from controllers.lookahead.neighbours import Outlook, add_platoons, publish, wait_for_room
 from controllers.lookahead.request import must_end, request
 from controllers.lookahead.search import search
 from controllers.lookahead.side_turns import split_side_turns
 from controllers.lookahead.stages import STATE_ROWS, State
-from controllers.observation import Floats, Ints
 from controllers.prediction.assignment import assign
 from controllers.prediction.compiled import compiled
 from controllers.prediction.layout import Fact, Flags, Light, Relation

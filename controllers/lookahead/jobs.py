@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from controllers.observation import Floats
+from controllers.interface.observation import Floats
 from controllers.prediction.assignment import Car
 from controllers.prediction.compiled import compiled
 from controllers.prediction.layout import Fact, Light

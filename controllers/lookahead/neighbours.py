@@ -4,8 +4,8 @@ from enum import IntEnum
 
 import numpy as np
 
+from controllers.interface.observation import Floats, Ints
 from controllers.lookahead.jobs import MOST_JOBS, Job, Setting, add_job
-from controllers.observation import Floats, Ints
 from controllers.prediction.compiled import compiled
 from controllers.prediction.layout import Fact
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from controllers.interface.observation import Floats, Ints
 from controllers.lookahead.jobs import Job, Setting
 from controllers.lookahead.stages import State
-from controllers.observation import Floats, Ints
 from controllers.prediction.compiled import compiled
 from controllers.prediction.layout import Fact, Flags, Light, Relation
 

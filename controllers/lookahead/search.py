@@ -6,6 +6,7 @@ finishes each schedule.
 
 import numpy as np
 
+from controllers.interface.observation import Floats, Ints
 from controllers.lookahead.jobs import Job, Setting
 from controllers.lookahead.stages import (
     OPENING_ROWS,
@@ -15,7 +16,6 @@ from controllers.lookahead.stages import (
     list_cuts,
     try_phase,
 )
-from controllers.observation import Floats, Ints
 from controllers.prediction.compiled import compiled
 from controllers.prediction.layout import Fact, Flags, Relation
 

@@ -7,8 +7,8 @@ chance goes to the turn, and the rest stays with the lane's main movement.
 
 import numpy as np
 
+from controllers.interface.observation import Floats
 from controllers.lookahead.jobs import Job
-from controllers.observation import Floats
 from controllers.prediction.assignment import AT_LINE_M, REACTION_S
 from controllers.prediction.compiled import compiled
 from controllers.prediction.layout import Flags, Light

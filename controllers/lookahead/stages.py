@@ -6,8 +6,8 @@ and close one by one, each as soon as its own foes allow.
 
 from enum import IntEnum
 
+from controllers.interface.observation import Floats, Ints
 from controllers.lookahead.jobs import Job, Setting
-from controllers.observation import Floats, Ints
 from controllers.prediction.compiled import compiled
 from controllers.prediction.layout import Fact, Flags, Relation
 from controllers.prediction.windows import NEVER

@@ -4,12 +4,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from controllers.interface import Context
+from controllers.interface.methods import Context
+from controllers.interface.observation import Floats
 from controllers.lookahead.neighbours import Link, Outlook
-from controllers.observation import Floats
 from controllers.prediction.layout import Layout, Relation, brought
-from networks.approaches import exits
-from networks.signals import Phase, Signal
+from networks.signals.approaches import exits
+from networks.signals.model import Phase, Signal
 
 _SPACING_M = 7.0
 _MOST_CANDIDATES = 16

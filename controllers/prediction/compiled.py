@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from networks.cache import cache_root
+from networks.sumo_files.cache import cache_root
 
 F = TypeVar("F", bound=Callable[..., Any])
 

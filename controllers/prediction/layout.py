@@ -5,10 +5,9 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from controllers.interface import Context
-from controllers.observation import Floats
-from controllers.transitions import Lights
-from networks.signals import Phase, Signal
+from controllers.interface.methods import Context
+from controllers.interface.observation import Floats, Lights
+from networks.signals.model import Phase, Signal
 
 Flags = NDArray[np.bool_]
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from controllers.interface import Context
-from controllers.observation import Floats, Observation
+from controllers.interface.methods import Context
+from controllers.interface.observation import Floats, Observation
 from controllers.prediction.assignment import Car, assign
 from controllers.prediction.car_following import CarModel, Cost, simulate
 from controllers.prediction.layout import Flags, Layout
 from controllers.prediction.windows import green_windows
-from networks.signals import Signal
+from networks.signals.model import Signal
 
 
 class Prediction(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from controllers.observation import Floats
+from controllers.interface.observation import Floats
 from controllers.prediction.compiled import compiled
 from controllers.prediction.layout import Fact, Flags, Light, Relation
 

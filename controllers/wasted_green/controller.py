@@ -10,8 +10,8 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from controllers.interface import Context, Controller
-from controllers.observation import Floats, Observation
+from controllers.interface.methods import Context, Controller
+from controllers.interface.observation import Floats, Observation
 from controllers.prediction.assignment import Car
 from controllers.prediction.car_following import Cost
 from controllers.prediction.layout import Flags, Layout, Light, Relation
@@ -21,7 +21,7 @@ from controllers.wasted_green.schedules import schedules
 from controllers.wasted_green.wishes import needs
 from networks.errors import ShingoError
 from networks.params import Bounds, NonNegative, Positive
-from networks.signals import Phase
+from networks.signals.model import Phase
 
 _IDLE_WEIGHT = 0.01
 

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from controllers.observation import Floats, Ints
+from controllers.interface.observation import Floats, Ints
 from controllers.prediction.compiled import compiled
 from controllers.prediction.layout import Flags
-from networks.signals import Phase, Signal
+from networks.signals.model import Phase, Signal
 
 _OPEN, _GREEN, _RED = 0, 1, 2
 

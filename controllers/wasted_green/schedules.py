@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from controllers.observation import Floats
+from controllers.interface.observation import Floats
 from controllers.prediction.compiled import compiled
 from controllers.prediction.layout import Flags
 from controllers.wasted_green.phases import best_phases

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from controllers.observation import Floats
+from controllers.interface.observation import Floats
 
 
 def optimal_cycle_s(lost_s: float, flow_ratio_sum: float) -> float:

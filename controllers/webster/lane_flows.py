@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from controllers.observation import Floats
-from networks.roads import Connection
+from controllers.interface.observation import Floats
 from networks.scenario import RouteFlows
-from networks.signals import Signal
+from networks.signals.model import Signal
+from networks.sumo_files.roads import Connection
 
 TurnFlows = Mapping[tuple[str, str], float]
 

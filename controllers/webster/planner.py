@@ -5,15 +5,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
-from controllers.interface import Context, Planner
-from controllers.timed_programs import Stage, draft_program, longest_red_s, timed_program
-from controllers.transitions import change_time_s
+from controllers.interface.methods import Context, Planner
+from controllers.lights.timed_programs import Stage, draft_program, longest_red_s, timed_program
+from controllers.lights.transitions import change_time_s
 from controllers.webster.formulas import critical_flow_ratios, optimal_cycle_s, split_greens_s
 from controllers.webster.lane_flows import TurnFlows, lane_service, turn_flows
 from networks.params import NonNegative, Positive
-from networks.programs import Program
 from networks.scenario import RouteFlows
-from networks.signals import Phase, Signal
+from networks.signals.model import Phase, Signal
+from networks.sumo_files.programs import Program
 
 
 @dataclass(frozen=True)

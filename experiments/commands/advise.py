@@ -11,7 +11,7 @@ from controllers.advice import Ride, best_ride, cadence_rpm, longest_prefix_ride
 from experiments.commands.table_input import prepare
 from networks.errors import ShingoError
 from networks.params import Bounds
-from networks.ride_route import RouteSignal, read_route
+from networks.tables.ride_route import RouteSignal, read_route
 
 _BOUNDS = {
     "min_kmh": Bounds(0.5, 300),

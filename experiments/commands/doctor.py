@@ -8,12 +8,12 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from experiments import backend
-from networks import sumo_tools, xml_files
-from networks.cache import cache_root
+from experiments.simulation import backend
 from networks.errors import ShingoError
-from networks.roads import read_roads
-from networks.signal_derivation import survey_signals
+from networks.signals.derivation import survey_signals
+from networks.sumo_files import sumo_tools, xml_files
+from networks.sumo_files.cache import cache_root
+from networks.sumo_files.roads import read_roads
 from networks.sumocfg import SumoConfig
 
 _PACKAGES = ("shingo", "eclipse-sumo", "libsumo", "traci", "hydra-core", "numpy", "numba", "scipy")

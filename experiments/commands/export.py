@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from analysis.run_folder import load_run
-from experiments.export import export_run
+from experiments.simulation.export import export_run
 
 
 def main(arguments: Namespace) -> None:

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from experiments.commands.table_input import prepare
-from experiments.composition import Composer, quote, tolerant
-from experiments.corridor_plan import CorridorPlan
-from networks.programs import write_programs
+from experiments.config.composition import Composer, quote, tolerant
+from experiments.planning.corridor_plan import CorridorPlan
+from networks.sumo_files.programs import write_programs
 
 _COLUMNS = {
     "signal": ("Signal", "{}"),
@@ -65,8 +65,8 @@ def main(arguments: Namespace) -> None:
 def _write(
     folder: Path, made: CorridorPlan, summary: str, header: list[str], rows: list[list[str]]
 ) -> None:
-    from analysis.document import Document
-    from analysis.tables import Table
+    from analysis.reports.document import Document
+    from analysis.reports.tables import Table
 
     page = Document(folder, "Signal plan")
     page.table("plan", Table(summary, header, rows))

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from analysis.report import write_report
+from analysis.reports.report import write_report
 
 
 def main(arguments: Namespace) -> None:

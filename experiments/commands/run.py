@@ -2,8 +2,9 @@
 
 from argparse import Namespace
 
-from experiments import api, display, runner
-from experiments.composition import Composer, tolerant
+from experiments import api, display
+from experiments.config.composition import Composer, tolerant
+from experiments.simulation import runner
 
 
 def main(arguments: Namespace) -> None:

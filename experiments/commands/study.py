@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from experiments.study import run_study
+from experiments.studies.study import run_study
 
 
 def main(arguments: Namespace) -> None:

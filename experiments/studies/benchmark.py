@@ -6,11 +6,11 @@ from pathlib import Path
 import pandas as pd
 
 from analysis.figures import plot_comparison
-from analysis.report import write_report
+from analysis.reports.report import write_report
+from analysis.reports.tables import Table, number
 from analysis.statistics import groups, mean_interval
-from analysis.tables import Table, number
 from experiments.studies.rivals import BASELINES, geometric_mean, over_best, scenario_cases
-from experiments.study import OWN_TARGET, Study, crossed, each
+from experiments.studies.study import OWN_TARGET, Study, crossed, each
 from networks.errors import ShingoError
 from networks.params import Count, OneOrMore, Positive
 

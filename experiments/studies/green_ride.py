@@ -8,15 +8,15 @@ import pandas as pd
 
 from analysis.figures import plot_time_space
 from analysis.figures.style import legend
+from analysis.measures.speed_changes import speed_changes
+from analysis.reports.tables import Table, number
 from analysis.run_folder import Run
-from analysis.speed_changes import speed_changes
 from analysis.statistics import mean_interval
-from analysis.tables import Table, number
 from controllers.advice import best_ride, longest_prefix_ride
-from experiments.study import FIRST_REPORTED_SEED, OWN_TARGET, Case, Study, crossed, each
-from networks.blueprint import edges_along
+from experiments.studies.study import FIRST_REPORTED_SEED, OWN_TARGET, Case, Study, crossed, each
+from networks.building.blueprint import edges_along
 from networks.params import Count, NonNegative, OneOrMore, Share
-from networks.ride_route import RouteSignal, write_streets
+from networks.tables.ride_route import RouteSignal, write_streets
 
 _MIN_KMH, _MAX_KMH = 8.0, 16.0
 _Route = list[RouteSignal]

@@ -10,12 +10,12 @@ from joblib import Parallel, delayed
 
 from analysis.figures import plot_against
 from analysis.figures.style import legend, looks
+from analysis.reports.tables import Table, number
 from analysis.statistics import mean_interval
-from analysis.tables import Table, number
 from controllers.impulse import OvGrid, run_ov_grid
 from experiments.studies import impulse_events, prediction_check
-from experiments.study import FIRST_REPORTED_SEED, Case, Study, crossed, each
-from experiments.sweeps import workers_ignore_cwd
+from experiments.studies.study import FIRST_REPORTED_SEED, Case, Study, crossed, each
+from experiments.sweeps.sweep import workers_ignore_cwd
 from networks.params import Bounds, Count, OneOrMore, Positive
 
 _SIDES: tuple[Literal[2, 4], ...] = (2, 4)

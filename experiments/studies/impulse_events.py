@@ -8,9 +8,9 @@ import pandas as pd
 
 from analysis.figures.style import looks
 from analysis.figures.sweeps import queue_series
+from analysis.reports.tables import Table, number
 from analysis.run_folder import Run
-from analysis.tables import Table, number
-from experiments.study import Case, Study, crossed, each
+from experiments.studies.study import Case, Study, crossed, each
 
 _FIXED_CYCLE_S = 30  # the best one for the demand before the events
 _SMOOTHING_POINTS = 6

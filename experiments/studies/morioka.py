@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from analysis.figures.style import legend, looks
+from analysis.reports.tables import Table, number
 from analysis.run_folder import Run
 from analysis.statistics import mean_interval
-from analysis.tables import Table, number
 from controllers.webster import split_greens_s
-from experiments.corridor_plan import CorridorPlan
+from experiments.planning.corridor_plan import CorridorPlan
 from experiments.studies import morioka_rivals
-from experiments.study import OWN_TARGET, Case, Study, crossed, each, overrides
+from experiments.studies.study import OWN_TARGET, Case, Study, crossed, each, overrides
+from networks.building.saturation import cruising_loss_share, measure_discharge
 from networks.params import Count, OneOrMore, Positive
-from networks.saturation import cruising_loss_share, measure_discharge
 
 CYCLES_S = (40, 60, 80, 100)
 _OFFSETS = ("zero", "optimal")

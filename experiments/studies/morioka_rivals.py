@@ -8,12 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from analysis.figures.style import looks
+from analysis.reports.tables import Table, number
 from analysis.statistics import mean_interval
-from analysis.tables import Table, number
-from experiments.study import FIRST_REPORTED_SEED, OWN_TARGET, Case, Study, crossed, each
-from networks import sumo_tools
+from experiments.studies.study import FIRST_REPORTED_SEED, OWN_TARGET, Case, Study, crossed, each
 from networks.corridor import Corridor
-from networks.sumocfg import write_sumocfg
+from networks.sumo_files import sumo_tools
+from networks.sumo_files.config_files import write_sumocfg
 
 
 def sumo_tools_plan(

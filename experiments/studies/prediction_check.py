@@ -6,15 +6,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from analysis.tables import Table, number
+from analysis.reports.tables import Table, number
 from controllers import Context, Controller, Observation
-from controllers.interface import DECISION_PERIOD_S
+from controllers.interface.methods import DECISION_PERIOD_S
 from controllers.prediction import Predictor
 from controllers.prediction.assignment import Car
-from experiments import runner
-from experiments.spec import make_spec
-from experiments.study import FIRST_REPORTED_SEED, OWN_TARGET, Study, overrides
-from networks.signals import Phase
+from experiments.config.spec import make_spec
+from experiments.simulation import runner
+from experiments.studies.study import FIRST_REPORTED_SEED, OWN_TARGET, Study, overrides
+from networks.signals.model import Phase
 
 _STAGE_S = 25
 _HORIZON_S = 20

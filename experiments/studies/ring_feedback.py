@@ -12,17 +12,17 @@ from scipy.optimize import least_squares
 
 from analysis.figures import plot_network
 from analysis.figures.style import legend, looks
-from analysis.rings import gini
+from analysis.measures.rings import gini
+from analysis.reports.tables import Table, number
 from analysis.run_folder import Run
-from analysis.tables import Table, number
-from experiments.assignment import Commuters
-from experiments.spec import make_spec
-from experiments.study import FIRST_REPORTED_SEED, OWN_TARGET, Case, Study, overrides
+from experiments.config.spec import make_spec
+from experiments.studies.assignment import Commuters
+from experiments.studies.study import FIRST_REPORTED_SEED, OWN_TARGET, Case, Study, overrides
 from networks.grid import Grid
 from networks.params import Bounds, Count, OneOrMore, Positive
 from networks.ring_radial import RingRadial
-from networks.ring_theory import RingTheory
-from networks.speed_fields import SpeedField
+from networks.rings.speed_fields import SpeedField
+from networks.rings.theory import RingTheory
 
 _LIMIT_KMH = 50.0
 _CYCLE_S = 60

@@ -11,10 +11,10 @@ from analysis.figures.style import legend
 from analysis.run_folder import Run
 from analysis.statistics import mean_interval
 from experiments.studies import ring_feedback
-from experiments.study import OWN_TARGET, Study, crossed, each
+from experiments.studies.study import OWN_TARGET, Study, crossed, each
 from networks.params import Bounds, Count, OneOrMore, Positive
-from networks.ring_theory import RingTheory
-from networks.speed_fields import SpeedField
+from networks.rings.speed_fields import SpeedField
+from networks.rings.theory import RingTheory
 
 _RINGS, _SPOKES = 10, 16
 _RADIAL_KMH, _RING_KMH = 40.0, 60.0

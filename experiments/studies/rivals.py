@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from experiments.study import Case
+from experiments.studies.study import Case
 from networks.errors import ShingoError
 
 BASELINES = ("existing", "webster", "actuated", "greedy", "max_pressure", "sotl")

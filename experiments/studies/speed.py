@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from analysis.reports.tables import Table, number
 from analysis.run_folder import Run
-from analysis.tables import Table, number
-from experiments.export import export_run
-from experiments.study import OWN_TARGET, Case, Study, overrides
-from networks import sumo_tools
+from experiments.simulation.export import export_run
+from experiments.studies.study import OWN_TARGET, Case, Study, overrides
 from networks.errors import ShingoError
 from networks.params import Count, OneOrMore, Positive
+from networks.sumo_files import sumo_tools
 
 _MOST_RATIO = {"existing": 1.3, "max_pressure": 1.5}
 _MOST_RATIO_PREDICTING = 2.0

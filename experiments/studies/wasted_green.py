@@ -7,15 +7,15 @@ import pandas as pd
 
 from analysis.collection import METRIC_LABELS
 from analysis.figures.style import looks
+from analysis.reports.tables import Table, number
 from analysis.statistics import mean_interval
-from analysis.tables import Table, number
 from controllers.wasted_green import PhaseSpace
-from experiments.spec import make_spec
-from experiments.study import OWN_TARGET, Case, Study, crossed, overrides
+from experiments.config.spec import make_spec
+from experiments.studies.study import OWN_TARGET, Case, Study, crossed, overrides
 from networks.junction import CENTRE, Junction
 from networks.params import Count, Positive
-from networks.roads import read_roads
-from networks.signal_derivation import survey_signals
+from networks.signals.derivation import survey_signals
+from networks.sumo_files.roads import read_roads
 
 # Arms, lanes, heads, the number of phases in the paper, and the assumed heavy flow per arm.
 _JUNCTIONS = {

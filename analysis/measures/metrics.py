@@ -1,0 +1,73 @@
+"""From the files of a run to its metrics."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from analysis import outputs, run_folder
+from analysis.measures import places
+from analysis.measures.rings import ring_metrics
+from analysis.measures.wasted_green import wasted_green_share
+from analysis.run_folder import Run
+from networks.params import build
+from networks.rings.ring_roads import Rings
+from networks.sumo_files import xml_files
+from networks.sumo_files.roads import Roads
+
+_DIGITS = 6
+
+
+def analyse(run: Run, roads: Roads | None = None) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The contents of metrics.json and breakdown.json, computed from the run's other files."""
+    roads = roads or run.roads
+    folder, end_s = run.folder, run.record["end_s"]
+    from_s = run.record["begin_s"] + run.config["sim"]["warmup"]
+    trips, walk_delays_s = run.read_trips()
+    delays_s = [trip.delay_s for trip in trips]
+    percentiles_s = np.percentile(delays_s or [0.0], range(101)).round(_DIGITS).tolist()
+    driving_s = sum(trip.duration_s for trip in trips)
+    totals = {item.tag: item.attrib for item in xml_files.children(folder / run_folder.STATISTICS)}
+    timelines = outputs.read_timelines(folder / run_folder.SIGNALS)
+    journeys = outputs.read_journeys(folder / run_folder.ROUTES)
+    edges = places.edge_totals(folder, roads, from_s)
+    metrics = {
+        "format_version": run_folder.FORMAT_VERSION,
+        "vehicles": len(trips),
+        "arrived": sum(trip.arrived for trip in trips),
+        "unfinished": sum(trip.inserted and not trip.arrived for trip in trips),
+        "not_inserted": sum(not trip.inserted for trip in trips),
+        "delay_s": _mean(delays_s),
+        "delay_p95_s": percentiles_s[95],
+        "stops": _mean([trip.stops for trip in trips]),
+        "mean_speed_mps": round(sum(t.distance_m for t in trips) / (driving_s or 1), _DIGITS),
+        "wasted_green_share": round(
+            wasted_green_share(roads, timelines, journeys, from_s, end_s), _DIGITS
+        ),
+        "pedestrians": len(walk_delays_s),
+        "pedestrian_delay_s": _mean(walk_delays_s),
+        "teleports": int(totals["teleports"]["total"]),
+        "collisions": int(totals["safety"]["collisions"]),
+        "emergency_brakes": int(totals["safety"]["emergencyBraking"]),
+        "gridlock": run.record["longest_standstill_s"] >= run.config["sim"]["gridlock"],
+    }
+    if named := build(Rings, run.config["rings"], "rings").find(roads):
+        metrics |= ring_metrics(roads, named, edges, (end_s - from_s) / 3600)
+    junctions = places.junction_totals(roads, edges)
+    steps = [item.attrib for item in xml_files.children(folder / run_folder.SUMMARY)]
+    breakdown = {
+        "delay_percentiles_s": percentiles_s,
+        "over_time": {
+            "time_s": [float(step["time"]) for step in steps],
+            "halted": [int(step["halting"]) for step in steps],
+            "waiting_to_enter": [int(step["waiting"]) for step in steps],
+            "running": [int(step["running"]) for step in steps],
+        },
+        "edges": {e: places.with_means(v) for e, v in edges.items() if roads.is_street(e)},
+        "junctions": {j: places.with_means(v) for j, v in junctions.items()},
+    }
+    return metrics, breakdown
+
+
+def _mean(values: Sequence[float]) -> float:
+    return round(sum(values) / len(values), _DIGITS) if values else 0.0

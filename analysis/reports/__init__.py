@@ -1,0 +1,1 @@
+"""From many runs to tables, prose and a page."""

@@ -1,0 +1,1 @@
+"""From a wish for green to lights that obey the rules."""

@@ -1,0 +1,1 @@
+"""From the simulation to what each signal may know."""

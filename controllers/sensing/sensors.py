@@ -1,0 +1,194 @@
+"""Turn the positions of vehicles and people into what each signal's sensors see."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from controllers.interface.methods import DECISION_PERIOD_S, Context
+from controllers.interface.observation import HALTED_MPS
+from controllers.sensing.signal_view import UNKNOWN_TURN, SignalView
+from networks.signals.approaches import approach_lanes
+
+_STUCK_MPS = 1.0
+
+
+@dataclass(frozen=True)
+class Probe:
+    """The questions that sensors may ask of a simulation."""
+
+    lane: Callable[[str], str]
+    position_m: Callable[[str], float]
+    speed_mps: Callable[[str], float]
+    next_links: Callable[[str], Sequence[tuple[str, int, float, str]]]
+    people_on: Callable[[str], Sequence[str]]
+    next_edge_of_person: Callable[[str], str]
+
+
+class _Sighting(NamedTuple):
+    """How a vehicle on one lane appears to one signal."""
+
+    view: SignalView
+    start_to_line_m: float
+    lane: int
+    movement: int
+    bits: int
+
+
+@dataclass(slots=True)
+class _Place:
+    """What the sensors know about one lane."""
+
+    sightings: list[_Sighting] = field(default_factory=list)
+    inside: tuple[SignalView, int] | None = None  # the movement that it is part of
+    # Per signal that it lies beyond: (lane before the stop line, movement) of each way here.
+    ways: dict[SignalView, list[tuple[str, int]]] = field(default_factory=dict)
+    leads_to: set[SignalView] = field(default_factory=set)  # signals that it is only before
+
+
+_UNSEEN = _Place()
+
+
+@dataclass(slots=True)
+class _Track:
+    lane: str = ""
+    sightings: Sequence[_Sighting] = ()
+    inside: tuple[SignalView, int] | None = None
+    was_stuck: bool = False
+    is_noted: bool = False  # all its sightings are in `seen_on`
+    halted_s: float = 0.0
+    seen_on: dict[SignalView, set[int]] = field(default_factory=dict)  # rows of lanes
+
+
+class Sensors:
+    """Reads every vehicle once a second, however many signals can see it."""
+
+    def __init__(self, context: Context, probe: Probe) -> None:
+        self._probe = probe
+        self._range_m = context.sensing.range
+        self._connected = context.sensing.mode == "connected"
+        self._makes_errors = context.sensing.miss_rate or context.sensing.position_error
+        self._tracks: dict[str, _Track] = {}
+        self._places: dict[str, _Place] = defaultdict(_Place)
+        self._kerbs: dict[str, dict[str, list[tuple[SignalView, int]]]] = defaultdict(dict)
+        self.views: dict[str, SignalView] = {}
+        rng = np.random.default_rng([context.seed, 1])
+        for signal in context.signals.values():
+            lanes = approach_lanes(context.roads, signal, self._range_m, context.signals)
+            view = self.views[signal.id] = SignalView(signal, lanes, context.sensing, rng)
+            for row, approach in enumerate(lanes):
+                bits = sum(1 << i for i in approach.direct)
+                sighting = _Sighting(view, approach.start_to_line_m, row, UNKNOWN_TURN, bits)
+                self._places[approach.lane.id].sightings.append(sighting)
+            self._map_junction(context, view)
+        for place in self._places.values():
+            place.leads_to = {sighting.view for sighting in place.sightings} - place.ways.keys()
+
+    def read(self, vehicle_ids: Sequence[str]) -> None:
+        for view in self.views.values():
+            view.clear()
+        probe, tracks, range_m = self._probe, self._tracks, self._range_m
+        position_of, speed_of = probe.position_m, probe.speed_mps
+        for vehicle_id, lane in zip(vehicle_ids, map(probe.lane, vehicle_ids), strict=True):
+            track = tracks.get(vehicle_id) or tracks.setdefault(vehicle_id, _Track())
+            if track.lane != lane:
+                self._follow(vehicle_id, track, lane)
+            # One that has been stuck starts slowly, and stays in the way until it is out.
+            if track.inside and (track.was_stuck or speed_of(vehicle_id) < _STUCK_MPS):
+                track.was_stuck = True
+                track.inside[0].obstructed |= {track.inside[1]}
+            if not track.sightings:
+                continue
+            position_m, speed_mps = position_of(vehicle_id), speed_of(vehicle_id)
+            for view, start_to_line_m, row, movement, bits in track.sightings:
+                distance_m = start_to_line_m - position_m
+                if distance_m <= range_m:
+                    view.readings.append((distance_m, speed_mps, row, movement, track.halted_s))
+                    view.present |= bits
+                    if speed_mps < HALTED_MPS:
+                        view.halted |= bits
+            if not track.is_noted:
+                self._note(track, position_m)
+            if speed_mps < HALTED_MPS and track.seen_on:
+                track.halted_s += DECISION_PERIOD_S
+        if len(tracks) > len(vehicle_ids):
+            for gone in tracks.keys() - set(vehicle_ids):
+                self._learn(tracks.pop(gone), _UNSEEN)
+        if self._makes_errors:
+            for view in self.views.values():
+                view.add_errors()
+        if self._kerbs:
+            self._read_kerbs()
+
+    def _note(self, track: _Track, position_m: float) -> None:
+        track.is_noted = True
+        for view, start_to_line_m, row, _, _ in track.sightings:
+            if start_to_line_m - position_m > self._range_m:
+                track.is_noted = False
+            elif view in track.seen_on:
+                track.seen_on[view].add(row)
+            else:
+                track.seen_on[view] = {row}
+
+    def _follow(self, vehicle_id: str, track: _Track, lane: str) -> None:
+        place = self._places.get(lane, _UNSEEN)
+        if not track.seen_on.keys() <= place.leads_to:
+            self._learn(track, place)
+        track.lane, track.sightings, track.inside = lane, place.sightings, place.inside
+        track.was_stuck = track.is_noted = False
+        if self._connected and track.sightings:
+            ahead = self._probe.next_links(vehicle_id)
+            signal_id, link, _, _ = next((x for x in ahead if x[0] in self.views), ("", 0, 0, ""))
+            track.sightings = [
+                _Sighting(s.view, s.start_to_line_m, s.lane, link, 1 << link)
+                for s in track.sightings
+                if s.view.signal.id == signal_id
+            ]
+
+    def _learn(self, track: _Track, place: _Place) -> None:
+        """Tell each signal whose approaches the vehicle has left which way it went."""
+        for view in list(track.seen_on):
+            ways = place.ways.get(view, ())
+            movement = next((i for lane, i in ways if lane == track.lane), None) if ways else None
+            if movement is None and any(sighting.view is view for sighting in place.sightings):
+                continue
+            if movement is None and len(ways) == 1:
+                movement = ways[0][1]
+            rows = track.seen_on.pop(view)
+            if movement is not None:
+                view.crossed[movement] += 1
+                track.halted_s = 0.0
+            if movement is not None or not ways:
+                view.turn_shares.record(rows, movement)
+
+    def _read_kerbs(self) -> None:
+        for kerb, crossings in self._kerbs.items():
+            for person in self._probe.people_on(kerb):
+                for view, i in crossings.get(self._probe.next_edge_of_person(person), ()):
+                    view.pedestrians[i] += 1
+                    view.anyone_walking = True
+                    view.halted |= 1 << i
+                    view.present |= 1 << i
+
+    def _map_junction(self, context: Context, view: SignalView) -> None:
+        roads = context.roads
+        for movement in view.signal.movements:
+            for c in movement.connections:
+                if not movement.is_crossing:
+                    for lane in (*roads.lanes_inside(c), c.target):
+                        ways = self._places[lane.id].ways.setdefault(view, [])
+                        ways.append((c.source.id, movement.index))
+                    for lane in roads.lanes_inside(c):
+                        self._places[lane.id].inside = (view, movement.index)
+                    continue
+                # People wait at either end; a second link, if there is one, serves the far end.
+                if roads.edges[c.target.edge].function == "crossing":
+                    crossing, kerbs = c.target.edge, [c.source.edge]
+                    onward = roads.leaving[c.target.id]
+                    kerbs += [far.target.edge for far in onward if far.signal_id is None]
+                else:
+                    crossing, kerbs = c.source.edge, [c.target.edge]
+                for kerb in kerbs:
+                    self._kerbs[kerb].setdefault(crossing, []).append((view, movement.index))

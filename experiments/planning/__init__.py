@@ -1,0 +1,1 @@
+"""Fixed-time plans that are handed over without a run."""

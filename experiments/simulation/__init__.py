@@ -1,0 +1,1 @@
+"""One run: SUMO's process, the step loop and the run folder."""

@@ -1,0 +1,148 @@
+"""Fill a run folder so that it is either complete or visibly not."""
+
+import contextlib
+import gzip
+import importlib.metadata
+import os
+import platform
+import re
+import shutil
+import tempfile
+import time
+import traceback
+from dataclasses import asdict
+from pathlib import Path
+
+import yaml
+
+from analysis import run_folder
+from analysis.measures.metrics import analyse
+from analysis.run_folder import Run, json_text
+from experiments.config.composition import Config
+from experiments.config.spec import RunSpec, code_hash
+from experiments.simulation.simulate import ShareDone, Simulated, simulate
+from networks.errors import ShingoError, describe
+from networks.sumo_files import sumo_tools, xml_files
+
+_REPLACED = ".replaced"
+
+
+def holds_result_of(folder: Path, spec: RunSpec) -> bool:
+    run = Run(folder)
+    try:
+        return bool(run.metrics) and run.record.get("fingerprint") == spec.fingerprint
+    except ShingoError:
+        return False
+
+
+def prepare(folder: Path, config: Config) -> None:
+    """Make `folder` a pending run. A result already there is set aside until the new one is in."""
+    folder.mkdir(parents=True, exist_ok=True)
+    ours = (folder / run_folder.RECORD).exists() or (folder / run_folder.ERROR).exists()
+    if (folder / run_folder.CONFIG).exists() and not ours and not Run(folder).is_ours:
+        raise ShingoError(f"{folder}: it holds a {run_folder.CONFIG} that shingo did not write")
+    if Run(folder).is_complete:
+        aside = folder / _REPLACED
+        shutil.rmtree(aside, ignore_errors=True)
+        aside.mkdir()
+        written = run_folder.METRICS, run_folder.CONFIG, *_recorded_files(folder)
+        for name in written:
+            with contextlib.suppress(FileNotFoundError):
+                (folder / name).rename(aside / f"{name}.old")
+    (folder / run_folder.ERROR).unlink(missing_ok=True)
+    _write_atomically(folder / run_folder.CONFIG, config_text(config))
+
+
+def config_text(config: Config) -> str:
+    return yaml.safe_dump(config, allow_unicode=True, sort_keys=False)
+
+
+def execute(folder: Path, spec: RunSpec, report: ShareDone = lambda share: None) -> Run:
+    """Run into a prepared folder. On failure it gets an error.txt and no metrics.json."""
+    started = time.perf_counter()
+    # SUMO splits paths at commas and takes colons for sockets, so it works in a plain folder.
+    with tempfile.TemporaryDirectory(prefix="shingo-") as scratch:
+        out = Path(scratch) / "out"
+        out.mkdir()
+        try:
+            simulated = simulate(spec, out, report)
+            _finish(folder, spec, simulated, out, started)
+        except Exception as error:
+            message = describe(error)
+            with contextlib.suppress(OSError):
+                is_expected = isinstance(error, ShingoError | OSError)
+                details = "" if is_expected else "\n" + traceback.format_exc()
+                record_failure(folder, message + details)
+                shutil.copy(out / run_folder.LOG, folder)
+            raise ShingoError(message) from error
+    shutil.rmtree(folder / _REPLACED, ignore_errors=True)
+    return Run(folder)
+
+
+def record_failure(folder: Path, message: str) -> None:
+    (folder / run_folder.ERROR).write_text(message + "\n", encoding="utf-8")
+
+
+def _finish(folder: Path, spec: RunSpec, simulated: Simulated, out: Path, started: float) -> None:
+    scenario = simulated.scenario
+    record = {
+        "format_version": run_folder.FORMAT_VERSION,
+        "fingerprint": spec.fingerprint,
+        "versions": {
+            "shingo": importlib.metadata.version("shingo"),
+            "shingo_code": code_hash()[:16],
+            "sumo": sumo_tools.version(),
+            "python": platform.python_version(),
+            **{name: importlib.metadata.version(name) for name in ("numpy", "hydra-core")},
+        },
+        "input_hashes": spec.input_hashes,
+        "begin_s": scenario.begin_s,
+        **asdict(simulated.outcome),
+        "stepping_peak_mb": _peak_mb(),
+        "controlled_signals": simulated.controlled_signals,
+        "notices": simulated.notices,
+    }
+    (out / run_folder.RECORD).write_text(json_text(record), encoding="utf-8")
+    (out / run_folder.CONFIG).write_text(config_text(spec.config), encoding="utf-8")
+    with (
+        xml_files.open_bytes(scenario.net_file) as source,
+        gzip.open(out / run_folder.NETWORK, "wb", compresslevel=1) as copy,
+    ):
+        shutil.copyfileobj(source, copy)
+    metrics, breakdown = analyse(Run(out), scenario.roads)
+    (out / run_folder.BREAKDOWN).write_text(json_text(breakdown, None), encoding="utf-8")
+    record["files"] = sorted(file.name for file in out.iterdir())
+    record["peak_mb"] = _peak_mb()
+    record["wall_s"] = time.perf_counter() - started
+    (out / run_folder.RECORD).write_text(json_text(record), encoding="utf-8")
+    for file in sorted(out.iterdir()):
+        shutil.move(file, folder / file.name)
+    _write_atomically(folder / run_folder.METRICS, json_text(metrics))
+
+
+def _peak_mb() -> float | None:
+    """The most memory that this process has held so far. Only Linux tells."""
+    try:
+        found = re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text())
+    except OSError:
+        return None
+    return round(int(found[1]) / 1024, 1) if found else None
+
+
+def _recorded_files(folder: Path) -> list[str]:
+    try:
+        return [Path(name).name for name in Run(folder).record.get("files", [])]
+    except ShingoError:
+        return []
+
+
+def _write_atomically(path: Path, text: str) -> None:
+    draft = path.with_name(f".{path.stem}.{os.getpid()}.draft")
+    try:
+        with draft.open("w", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

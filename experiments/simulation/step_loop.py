@@ -1,0 +1,91 @@
+"""Step a simulation to its end."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import compress
+from typing import TextIO
+
+from experiments.simulation.backend import Sumo, vehicle_reader
+
+Actor = Callable[[float, Sequence[str]], None]
+"""Called before each step with the time in s and the ids of the vehicles."""
+Progress = Callable[[float], None]
+
+_PROGRESS_PERIOD_S = 30.0
+
+
+@dataclass(frozen=True)
+class Outcome:
+    end_s: float
+    longest_standstill_s: float  # of any vehicle, at the end
+    sumo_step_s: float
+    control_s: float
+
+
+def run_steps(
+    sumo: Sumo,
+    actors: Sequence[Actor],
+    end_s: float | None,
+    locked_after_s: float,
+    halts: TextIO,
+    progress: Progress,
+) -> Outcome:
+    """Run until `end_s`; without one, until all have arrived or nothing moves any more.
+
+    SUMO counts each vehicle's stops but not where they happen, so that is written to `halts`.
+    """
+    simulation, vehicle = sumo.simulation, sumo.vehicle
+    now_s, step_s = simulation.getTime(), simulation.getDeltaT()
+    vehicle_ids: Sequence[str] = vehicle.getIDList()
+    standing_s: list[float] = []
+    standing_s_of = vehicle_reader(sumo, "getWaitingTime")
+    sumo_step_s = control_s = 0.0
+    next_check_s = now_s
+    while now_s < end_s if end_s is not None else simulation.getMinExpectedNumber() > 0:
+        started = time.perf_counter()
+        for actor in actors:
+            actor(now_s, vehicle_ids)
+        decided = time.perf_counter()
+        sumo.simulationStep()
+        sumo_step_s += time.perf_counter() - decided
+        control_s += decided - started
+        vehicle_ids = vehicle.getIDList()
+        standing_s = list(map(standing_s_of, vehicle_ids))
+        if step_s in standing_s:
+            for halted in compress(vehicle_ids, map(step_s.__eq__, standing_s)):
+                halts.write(f"{now_s:.10g} {vehicle.getRoadID(halted)}\n")
+        now_s = simulation.getTime()
+        if now_s >= next_check_s:
+            next_check_s = now_s + _PROGRESS_PERIOD_S
+            progress(now_s)
+            if end_s is None and _is_locked(sumo, vehicle_ids, standing_s, locked_after_s):
+                break
+    people_s = map(sumo.person.getWaitingTime, _walkers(sumo))
+    return Outcome(now_s, max([*standing_s, *people_s], default=0.0), sumo_step_s, control_s)
+
+
+def _is_locked(
+    sumo: Sumo, vehicle_ids: Sequence[str], standing_s: Sequence[float], locked_after_s: float
+) -> bool:
+    """Everyone has stood for long, apart from vehicles at a planned stop."""
+    stuck = [seconds >= locked_after_s for seconds in standing_s]
+    if not all(
+        is_stuck or sumo.vehicle.isStopped(name)
+        for name, is_stuck in zip(vehicle_ids, stuck, strict=True)
+    ):
+        return False
+    if any(stuck):
+        return True
+    people = sumo.person.getIDList()
+    is_last_hope = sumo.simulation.getMinExpectedNumber() <= len(people) + len(vehicle_ids)
+    return (
+        bool(people)
+        and is_last_hope
+        and all(sumo.person.getWaitingTime(name) >= locked_after_s for name in people)
+    )
+
+
+def _walkers(sumo: Sumo) -> list[str]:
+    walking = 2  # SUMO's number for that kind of stage
+    return [name for name in sumo.person.getIDList() if sumo.person.getStage(name).type == walking]

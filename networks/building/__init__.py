@@ -1,0 +1,1 @@
+"""What the generators share: blueprints for netconvert, demand and routes."""

@@ -1,0 +1,1 @@
+"""Ring roads: Yanai's theory, speed fields, and which edges form a ring."""

@@ -1,0 +1,1 @@
+"""SUMO's files and programs: reading, writing, running and caching."""

@@ -1,0 +1,92 @@
+"""Signal programs as SUMO stores them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from networks.sumo_files import xml_files
+from networks.sumo_files.xml_files import element, seconds
+
+# Letters that let a vehicle go without stopping first. `o` and `O` are lights switched off.
+GREEN_LETTERS = "GgOo"
+AMBER_LETTERS = "yY"
+
+
+@dataclass(frozen=True)
+class Step:
+    """One `<phase>` of a program: a letter per link, and how long it shows."""
+
+    state: str
+    duration_s: float
+    min_s: float | None = None
+    max_s: float | None = None
+
+    def showing(self, letters: str) -> frozenset[int]:
+        return frozenset(i for i, letter in enumerate(self.state) if letter in letters)
+
+
+@dataclass(frozen=True)
+class Program:
+    """A `<tlLogic>`. Its first step starts at `offset_s`, modulo the cycle."""
+
+    signal_id: str
+    steps: tuple[Step, ...]
+    kind: str = "static"
+    offset_s: float = 0.0
+    name: str = "shingo"
+    parameters: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def cycle_s(self) -> float:
+        return sum(step.duration_s for step in self.steps)
+
+    def greens(self, link: int) -> list[tuple[float, float]]:
+        """(start, length) in s of each unbroken green of a link in one cycle, offset included."""
+        spans: list[tuple[float, float]] = []
+        clock_s, was_green = self.offset_s, False
+        for step in self.steps:
+            is_green = step.state[link] in GREEN_LETTERS
+            if is_green:
+                start_s, length_s = spans.pop() if was_green else (clock_s, 0.0)
+                spans.append((start_s, length_s + step.duration_s))
+            clock_s, was_green = clock_s + step.duration_s, is_green
+        if len(spans) > 1 and was_green and self.steps[0].state[link] in GREEN_LETTERS:
+            spans[-1] = (spans[-1][0], spans[-1][1] + spans[0][1])
+            del spans[0]
+        return spans
+
+    def to_element(self) -> Element:
+        return element(
+            "tlLogic",
+            *(element("param", key=k, value=v) for k, v in self.parameters.items()),
+            *(
+                element(
+                    "phase", duration=s.duration_s, state=s.state, minDur=s.min_s, maxDur=s.max_s
+                )
+                for s in self.steps
+            ),
+            id=self.signal_id,
+            type=self.kind,
+            programID=self.name,
+            offset=self.offset_s,
+        )
+
+
+def parse_program(logic: Element) -> Program:
+    offset = logic.get("offset", "0")
+    return Program(
+        signal_id=logic.attrib["id"],
+        steps=tuple(
+            Step(phase.attrib["state"], seconds(phase.attrib["duration"]))
+            for phase in logic.iter("phase")
+        ),
+        kind=logic.get("type", "static"),
+        offset_s=0.0 if offset == "begin" else seconds(offset),
+        name=logic.get("programID", ""),
+    )
+
+
+def write_programs(path: Path, programs: Iterable[Program]) -> Path:
+    """Write a SUMO additional file. Loading it makes these programs the active ones."""
+    return xml_files.write(path, "additional", (program.to_element() for program in programs))

@@ -1,0 +1,139 @@
+import gzip
+import json
+from xml.etree import ElementTree
+
+import numpy as np
+import odd_networks
+import pytest
+from audit import records
+
+from analysis import analyse, load_run
+from networks.sumo_files import sumo_tools
+
+STARVED = ["network=junction", "controller=stubborn", "signals.max_red=10000"]
+
+
+def plain_sumo_delays(config, folder, seed):
+    words = ["-c", config, "--seed", seed, "--time-to-teleport", -1, "--tripinfo-output", "t.xml"]
+    words += ["--tripinfo-output.write-unfinished", "--tripinfo-output.write-undeparted"]
+    sumo_tools.run("sumo", words, folder)
+    trips = ElementTree.parse(folder / "t.xml").iter("tripinfo")
+    return [float(t.get("timeLoss")) + float(t.get("departDelay")) for t in trips]
+
+
+@pytest.mark.parametrize(
+    ("name", "vehicles", "delay_s"), [("cologne1", 2015, 43.0), ("cologne8", 2046, 49.0)]
+)
+def test_existing_gives_the_known_delay_of_a_city(run, city, name, vehicles, delay_s):
+    metrics = run(*city(name), "controller=existing", "seed=1").metrics
+    assert (metrics["vehicles"], round(metrics["delay_s"], 1)) == (vehicles, delay_s)
+
+
+def test_existing_equals_plain_sumo(run, tmp_path):
+    config = odd_networks.plain(tmp_path)
+    delays_s = plain_sumo_delays(config, tmp_path, 7)
+    metrics = run(
+        "network=sumocfg", f"network.path={config}", "controller=existing", "seed=7"
+    ).metrics
+    assert metrics["vehicles"] == len(delays_s)
+    assert metrics["delay_s"] == pytest.approx(np.mean(delays_s))
+    assert metrics["delay_p95_s"] == pytest.approx(np.percentile(delays_s, 95))
+
+
+def test_starving_one_road_makes_delay_worse(run):
+    fair = run("network=junction", "controller=greedy", "sim.end=1200").metrics
+    starved = run(*STARVED, "sim.end=1200").metrics
+    assert starved["vehicles"] == fair["vehicles"]
+    assert starved["not_inserted"] > 0 < starved["unfinished"]
+    assert starved["vehicles"] == sum(starved[k] for k in ("arrived", "unfinished", "not_inserted"))
+    assert starved["delay_s"] > 5 * fair["delay_s"]
+    assert starved["gridlock"] and not fair["gridlock"]
+
+
+def test_a_locked_run_without_an_end_stops_and_is_flagged(run, tmp_path):
+    odd_networks.cross(tmp_path)
+    red = odd_networks.program((9, "GGgrrrGGgrrr"))
+    config = odd_networks.scenario(
+        tmp_path, odd_networks.flows(odd_networks.CROSS_CARS), additional=red
+    )
+    result = run("network=sumocfg", f"network.path={config}", "controller=existing")
+    assert result.metrics["gridlock"] and result.metrics["teleports"] == 0
+    assert result.metrics["vehicles"] == 60 and result.record["end_s"] < 1000
+
+
+def test_delay_at_a_fixed_signal_matches_queueing_theory(run):
+    """With even arrivals the mean delay is r² / (2 C (1 − q/S))."""
+    steady = [
+        "network.arrivals=regular",
+        "network.vehicle.imperfection=0",
+        "network.vehicle.speed_spread=0",
+    ]
+    one = ["network.rows=1", "network.columns=1", "network.sides=2", "network.turn_share=0"]
+    result = run("network=grid", *one, *steady, "network.flow_vph=433", "controller=existing")
+    effective_red_s, saturation_vph = 90 - 40, 2200
+    expected_s = effective_red_s**2 / (2 * 90 * (1 - 433 / saturation_vph))
+    assert result.metrics["delay_s"] == pytest.approx(expected_s, rel=0.1)
+
+
+@pytest.mark.parametrize("controller", ["max_pressure", "actuated"])
+def test_metrics_repeat_exactly_on_both_back_ends(run, controller):
+    common = [
+        "network=junction",
+        "network.pedestrians_ph=50",
+        f"controller={controller}",
+        "sensing.mode=connected",
+        "sim.end=200",
+    ]
+    results = [run(*common, extra) for extra in ("seed=1", "seed=1", "sim.backend=traci", "seed=2")]
+    first, again, traci, other = ((r.folder / "metrics.json").read_bytes() for r in results)
+    assert first == again == traci != other
+
+
+def test_controllers_face_the_same_demand(run):
+    def demand(controller):
+        trips = records(
+            run("network=grid", f"controller={controller}", "sim.end=200"),
+            "tripinfo.xml.gz",
+            "tripinfo",
+        )
+        return {
+            t["id"]: (t["speedFactor"], t["departLane"][:-2]) for t in trips if t["depart"] != "-1"
+        }
+
+    greedy, webster = demand("greedy"), demand("webster")
+    assert len(greedy) > 100 and greedy == webster
+
+
+@pytest.mark.parametrize("step", [1, 0.5])
+def test_places_add_up_to_the_whole(run, step):
+    result = run("network=grid", "controller=webster", "network.duration_s=300", f"sim.step={step}")
+    metrics, junctions = result.metrics, result.junctions()
+    lost_s = sum(float(t["timeLoss"]) for t in records(result, "tripinfo.xml.gz", "tripinfo"))
+    assert junctions["total_stops"].sum() == round(metrics["stops"] * metrics["vehicles"])
+    # SUMO counts a vehicle on both edges while it straddles their border.
+    assert lost_s <= junctions["total_delay_s"].sum() < 1.1 * lost_s
+    assert 0.7 * lost_s < result.edges()["total_delay_s"].sum() < lost_s
+
+
+def test_warm_up_leaves_out_early_trips(run):
+    result = run("network=junction", "controller=existing", "sim.end=400", "sim.warmup=150")
+    trips = records(result, "tripinfo.xml.gz", "tripinfo")
+    late = [t for t in trips if float(t["depart"]) - float(t["departDelay"]) >= 150]
+    assert 0 < result.metrics["vehicles"] == len(late) < len(trips)
+
+
+def test_wasted_green_counts_unused_seconds(run, tmp_path):
+    odd_networks.cross(tmp_path)
+    program = odd_networks.program((9, "rGrrrrrrrrrr"))
+    cars = "".join(f'<trip id="{t}" depart="{t}" from="nc" to="cs"/>' for t in (0, 20, 40))
+    config = odd_networks.scenario(tmp_path, cars, '<end value="100"/>', program)
+    metrics = run("network=sumocfg", f"network.path={config}", "controller=existing").metrics
+    assert metrics["wasted_green_share"] == pytest.approx(1 - 3 * 4 / 100)
+
+
+def test_a_run_folder_can_be_analysed_again(run):
+    result = load_run(run("network=ring_radial", "sim.end=200").folder)
+    metrics, breakdown = analyse(result)
+    assert (metrics, json.loads(json.dumps(breakdown))) == (result.metrics, result.breakdown)
+    assert result.record["wall_s"] > result.record["sumo_step_s"] > 0
+    assert b"<tlsState" in gzip.decompress((result.folder / "signals.xml.gz").read_bytes())

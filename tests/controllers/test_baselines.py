@@ -1,0 +1,168 @@
+from types import SimpleNamespace
+
+import numpy as np
+import odd_networks
+import pytest
+from audit import colour_runs, timelines
+from hypothesis import given
+from hypothesis import strategies as st
+
+from controllers import Context, Controller
+from controllers.interface.observation import Observation
+from controllers.max_pressure import MaxPressure
+from controllers.webster import optimal_cycle_s, split_greens_s
+from controllers.webster.formulas import critical_flow_ratios
+from networks import read_roads, survey_signals
+
+
+def green_lengths_s(result, signal, link):
+    runs = colour_runs(timelines(result)[signal], link)
+    return [end - start for colour, start, end in runs[1:-1] if colour == "G"]
+
+
+def test_websters_cycle():
+    assert optimal_cycle_s(10, 0.6) == pytest.approx(50)
+    assert optimal_cycle_s(10, 1.0) == np.inf
+
+
+@given(st.lists(st.floats(0, 1), min_size=1, max_size=5), st.floats(0, 80))
+def test_splits_fill_the_cycle_in_proportion_above_the_minimum(ratios, spare_s):
+    total_s = 5 * len(ratios) + spare_s
+    greens_s = split_greens_s(total_s, ratios, [5] * len(ratios))
+    assert sum(greens_s) == pytest.approx(total_s) and min(greens_s) >= 5
+    rates = [g / y for g, y in zip(greens_s, ratios, strict=True) if g > 5.001 and y > 1e-3]
+    assert not rates or rates == pytest.approx([rates[0]] * len(rates), rel=1e-4)
+
+
+def test_a_lane_served_by_two_phases_is_not_counted_twice():
+    service = np.array([[1.0, 0], [1, 1], [0, 1]])
+    assert critical_flow_ratios(service, np.array([0.2, 0.45, 0.3])) == pytest.approx([0.2, 0.3])
+
+
+def test_webster_times_the_signal_from_the_demand(run):
+    straight = ["network.near_turn_share=0", "network.far_turn_share=0", "network.heads=ball"]
+    known = ["controller.saturation_vph=1800", "controller.lost_s=4", "controller.min_cycle_s=20"]
+    result = run(
+        "network=junction",
+        "network.lanes=1",
+        *straight,
+        "network.flow_vph=[720,360,500,100]",
+        "controller=webster",
+        *known,
+        "sim.end=300",
+    )
+    # L = 2 (4 + 2), Y = 0.4 + 0.2, so C = 57.5, and effective greens of 30.7 and 15.3 s.
+    main_s, side_s = (green_lengths_s(result, "J", link)[0] for link in (1, 4))
+    assert main_s + side_s + 10 in (57, 58)
+    assert (main_s, side_s) == pytest.approx((31.7, 16.3), abs=1)
+
+
+@pytest.mark.parametrize("controller", ["actuated", "greedy", "max_pressure", "sotl"])
+def test_adaptive_baselines_follow_the_traffic(run, controller):
+    def main_road_share(flows):
+        result = run(
+            "network=junction",
+            f"network.flow_vph={flows}",
+            f"controller={controller}",
+            "sim.end=600",
+        )
+        lengths_s = green_lengths_s(result, "J", 1)
+        assert len(set(lengths_s)) > 1 or flows[1] == "1"
+        return sum(lengths_s) / 600
+
+    assert main_road_share("[800,100,800,100]") > 1.3 * main_road_share("[100,800,100,800]")
+
+
+def test_max_pressure_holds_back_traffic_from_a_full_road(tmp_path):
+    odd_networks.plain(tmp_path)
+    roads = read_roads(tmp_path / "net.net.xml")
+    signals = survey_signals(roads).controlled
+    controller = MaxPressure(period_s=1, reach_m=200, yielding_share=1.0)
+    controller.start(Context(roads, signals, None, None, 1.0, 1))
+
+    def chosen_approach(queues):
+        seen = {}
+        for name, signal in signals.items():
+            ways = [m.connections[0] for m in signal.movements]
+            straight = np.array([c.turn == "s" for c in ways])
+            counts = straight * np.array([float(queues.get(c.source.edge, 0)) for c in ways])
+            view = SimpleNamespace(
+                count=lambda _, c=counts: c.copy(), crossed=1e6 * straight, is_empty=False
+            )
+            seen[name] = Observation(0.0, signal, None, frozenset(), True, seen, view)
+        phase = controller.decide(seen["A0"])
+        return {signals["A0"].movements[i].connections[0].source.edge for i in phase}
+
+    assert "left0A0" in chosen_approach({"left0A0": 8, "bottom0A0": 5, "A0B0": 2})
+    assert "bottom0A0" in chosen_approach({"left0A0": 8, "bottom0A0": 5, "A0B0": 4})
+
+
+class Spy(Controller):
+    seen = []  # noqa: RUF012
+
+    def decide(self, observation):
+        self.seen.append((observation.lanes, observation.vehicles, observation.crossed.copy()))
+        return observation.signal.phases[int(observation.time_s // 30) % 2 * -1]
+
+
+@pytest.fixture
+def spy(run, monkeypatch):
+    import controllers
+
+    monkeypatch.setattr(controllers, "Spy", Spy, raising=False)
+
+    def watch(*overrides):
+        Spy.seen.clear()
+        run("controller=existing", "controller._target_=controllers.Spy", *overrides)
+        return list(Spy.seen)
+
+    return watch
+
+
+ONE_LANE = [
+    "network=junction",
+    "network.lanes=1",
+    "network.heads=ball",
+    "network.flow_vph=[500,0,0,0]",
+    "network.near_turn_share=0.6",
+]
+
+
+def test_only_connected_sensing_knows_the_turn(spy):
+    for mode, is_certain in [("connected", True), ("camera", False)]:
+        shares = np.vstack(
+            [v.shares for _, v, _ in spy(*ONE_LANE, f"sensing.mode={mode}", "sim.end=100")]
+        )
+        assert len(shares) > 50 and ((shares.max(axis=1) == 1) == is_certain).all()
+
+
+def test_cameras_learn_the_turning_shares(spy):
+    seen = spy(*ONE_LANE, "sim.end=2400")
+    shares = next(v.shares[0] for _, v, _ in reversed(seen) if len(v))
+    assert shares[:3] == pytest.approx([0.6, 0.25, 0.15], abs=0.07)
+    assert seen[-1][2].sum() == pytest.approx(500 * 2400 / 3600, rel=0.15)
+
+
+def test_sensing_stops_at_its_range_and_misses_as_told(spy):
+    def distances_m(*overrides):
+        return np.concatenate(
+            [v.distance_m for _, v, _ in spy(*ONE_LANE, "sim.end=300", *overrides)]
+        )
+
+    near = distances_m("sensing.range=60")
+    assert 55 < near.max() <= 60
+    assert len(distances_m("sensing.range=60", "sensing.miss_rate=0.3")) == pytest.approx(
+        0.7 * len(near), rel=0.1
+    )
+    assert distances_m("sensing.range=60", "sensing.position_error=5").max() > 62
+
+
+def test_sensing_reaches_past_a_short_approach_lane(spy, tmp_path):
+    seen = spy("network=sumocfg", f"network.path={odd_networks.short_approach(tmp_path)}")
+    far = [
+        d
+        for lanes, v, _ in seen
+        for d, i in zip(v.distance_m, v.lane, strict=True)
+        if lanes[i] == "wv_0"
+    ]
+    assert max(far) > 120
