@@ -49,6 +49,15 @@ def json_text(content: object, indent: int | None = 2) -> str:
     return json.dumps(content, indent=indent, ensure_ascii=False, allow_nan=False) + "\n"
 
 
+def canonical(node: Any) -> Any:
+    """A config in which equal values look alike, such as 5 and 5.0."""
+    if isinstance(node, dict):
+        return {str(key): canonical(value) for key, value in node.items()}
+    if isinstance(node, list):
+        return [canonical(value) for value in node]
+    return int(node) if isinstance(node, float) and node.is_integer() else node
+
+
 @dataclass(frozen=True)
 class Run:
     """A run folder. Its files are read when first needed."""

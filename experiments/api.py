@@ -4,43 +4,74 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from analysis.run_folder import Run
+from controllers.interface.methods import Controller, Planner
 from experiments import display
-from experiments.config.composition import Composer, tolerant
+from experiments.config import user_code
+from experiments.config.composition import Composer
 from experiments.config.spec import make_spec
+from experiments.config.words import Overrides, as_words, quote
 from experiments.simulation import runner
+from networks.errors import ShingoError
 
 if TYPE_CHECKING:
     from experiments.sweeps.sweep import SweepResult
 
 
 def run(
-    *overrides: str, out: str | Path | None = None, config_dir: str | Path | None = None
+    *overrides: Overrides,
+    out: str | Path | None = None,
+    config_dir: str | Path | None = None,
+    controller: Controller | Planner | None = None,
 ) -> Run:
     """Run one config, as `shingo run` does, and return its folder.
 
-    >>> run("network=grid", "controller=sotl", "sim.end=600", out="out").metrics["delay_s"]
+    >>> run("network=grid", {"sim.end": 600}, controller=Mine(reach_m=50)).metrics["delay_s"]
     """
     composer = Composer(Path(config_dir) if config_dir else None)
-    composed = composer.compose([tolerant(override, is_sweep=False) for override in overrides])
-    spec = make_spec(composer.resolve(composed), composer.code_dirs)
-    folder = Path(out or composer.hydra_value(composed, "run.dir")).absolute()
-    if out is None and not any(override.startswith("hydra.run.dir=") for override in overrides):
-        folder = _unused(folder)
-    runner.prepare(folder, spec.config)
-    with display.run_progress(spec.config["controller"]["name"]) as report:
-        return runner.execute(folder, spec, report)
+    words = as_words(overrides, is_sweep=False)
+    if controller is not None:
+        words = _around(controller, words)
+    composed = composer.compose(words)
+    try:
+        spec = make_spec(composer.resolve(composed), composer.code_dirs, controller=controller)
+        folder = Path(out or composer.hydra_value(composed, "run.dir")).absolute()
+        if out is None and not any(word.startswith("hydra.run.dir=") for word in words):
+            folder = _unused(folder)
+        runner.prepare(folder, spec.config)
+        with display.run_progress(spec.config["controller"]["name"]) as report:
+            return runner.execute(folder, spec, report)
+    finally:
+        user_code.release()
 
 
 def sweep(
-    *overrides: str, out: str | Path | None = None, config_dir: str | Path | None = None
+    *overrides: Overrides, out: str | Path | None = None, config_dir: str | Path | None = None
 ) -> "SweepResult":
-    """Run every combination, as `shingo run -m` does. Failed runs are listed, not raised."""
+    """Run every combination, as `shingo run -m` does. Failed runs are listed, not raised.
+
+    >>> sweep({"controller": ["sotl", "greedy"], "seed": range(101, 111)}, out="sweep").check()
+    """
     from experiments.sweeps.plan import expand
     from experiments.sweeps.sweep import run_sweep
 
     composer = Composer(Path(config_dir) if config_dir else None)
-    combinations = expand(composer, [tolerant(override, is_sweep=True) for override in overrides])
-    return run_sweep(composer, combinations, Path(out) if out else None)
+    combinations = expand(composer, as_words(overrides, is_sweep=True))
+    try:
+        return run_sweep(composer, combinations, Path(out) if out else None)
+    finally:
+        user_code.release()
+
+
+def _around(controller: object, words: list[str]) -> list[str]:
+    """The overrides of a run whose controller is given as an object."""
+    if not isinstance(controller, Controller | Planner):
+        raise ShingoError(
+            f"controller: must be an instance of a Controller or a Planner, not {controller!r}"
+        )
+    for key in (word.lstrip("+~").partition("=")[0] for word in words):
+        if key.partition(".")[0] == "controller" and key != "controller.name":
+            raise ShingoError(f"{key}: the controller is given as an object; set it there")
+    return ["controller=existing", f"controller.name={quote(type(controller).__name__)}", *words]
 
 
 def _unused(folder: Path) -> Path:

@@ -1,6 +1,8 @@
 import ast
+import graphlib
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -33,6 +35,19 @@ def test_import_directions(package):
         used = set(imports(file))
         assert used & set(MAY_IMPORT) <= MAY_IMPORT[package] | {package}, file
         assert file.name == "backend.py" or not used & {"libsumo", "traci"}, file
+
+
+def test_no_folder_imports_one_that_imports_it():
+    """A module at the top of a package counts as a folder of its own."""
+    uses = defaultdict(set)
+    for file in (file for package in MAY_IMPORT for file in (ROOT / package).rglob("*.py")):
+        here = file.relative_to(ROOT).with_suffix("").parts[:2]
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                dotted = (f"{node.module}.{alias.name}" for alias in node.names)
+                uses[here] |= {tuple(name.split(".")[:2]) for name in dotted} - {here}
+    assert ("networks", "sumo_files") in uses["networks", "signals"]
+    graphlib.TopologicalSorter(uses).prepare()
 
 
 def test_every_config_composes():

@@ -14,7 +14,8 @@ import pytest
 from conftest import ROOT
 
 from experiments.commands import cli
-from experiments.config.composition import Composer, tolerant
+from experiments.config.composition import Composer
+from experiments.config.words import tolerant
 from experiments.studies.study import split_settings
 from experiments.sweeps.plan import expand
 

@@ -1,10 +1,8 @@
 """The paper's pipeline: wishes, feasible phases, fitness, and a simulation of the best few."""
 
-import inspect
 import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated
 
 import numpy as np
@@ -42,9 +40,7 @@ class WastedGreen(Controller):
         self._wish: Callable[[Observation], ArrayLike] | None = None
         if self.wish:
             try:
-                self._wish = function = pkgutil.resolve_name(self.wish)
-                # As a path among the attributes, it counts as an input of the run.
-                self._wish_file = Path(inspect.getfile(function))
+                self._wish = pkgutil.resolve_name(self.wish)
             except (ImportError, AttributeError, ValueError, SyntaxError, TypeError) as error:
                 raise ShingoError(f"controller.wish: cannot import {self.wish} ({error})") from None
 

@@ -61,6 +61,14 @@ def _dispatch(arguments: argparse.Namespace) -> int:
     return 0
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        import importlib.metadata
+
+        print(f"shingo {importlib.metadata.version('shingo')}")
+        parser.exit()
+
+
 def _choices(group: str) -> list[str]:
     return sorted(file.stem for file in (INSTALL_ROOT / "conf" / group).glob("*.yaml"))
 
@@ -76,6 +84,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog=listing,
         formatter_class=layout,
     )
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version and stop")
     commands = parser.add_subparsers(dest="command", required=True, metavar="command")
 
     def command(name: str, summary: str, epilog: str | None = None) -> argparse.ArgumentParser:

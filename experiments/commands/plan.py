@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from experiments.commands.table_input import prepare
-from experiments.config.composition import Composer, quote, tolerant
+from experiments.config.composition import Composer
+from experiments.config.words import quote, tolerant
 from experiments.planning.corridor_plan import CorridorPlan
 from networks.sumo_files.programs import write_programs
 

@@ -3,7 +3,8 @@
 from argparse import Namespace
 
 from experiments import api, display
-from experiments.config.composition import Composer, tolerant
+from experiments.config.composition import Composer
+from experiments.config.words import tolerant
 from experiments.simulation import runner
 
 

@@ -12,13 +12,13 @@ from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.object_type import ObjectType
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 from yaml import YAMLError
 
+from experiments.config.words import GROUPS
 from experiments.shadowing import INSTALL_ROOT
 from networks.errors import ShingoError
 from networks.params import suggestion
@@ -26,7 +26,6 @@ from networks.params import suggestion
 Config = dict[str, Any]
 
 CONF = INSTALL_ROOT / "conf"
-_GROUPS = ("network", "controller", "experiment")
 
 
 class Composer:
@@ -35,7 +34,7 @@ class Composer:
     def __init__(self, config_dir: Path | None = None) -> None:
         if config_dir is not None and not config_dir.is_dir():
             raise ShingoError(f"--config-dir: {config_dir} is not a folder")
-        if config_dir is None and any(Path("conf", group).is_dir() for group in _GROUPS):
+        if config_dir is None and any(Path("conf", group).is_dir() for group in GROUPS):
             config_dir = Path("conf")
         self.user_dir = config_dir.resolve() if config_dir else None
         search_path = create_config_search_path(str(CONF))
@@ -115,27 +114,3 @@ def _plain(node: Any) -> Any:
     if OmegaConf.is_config(node):
         return OmegaConf.to_container(node, resolve=True, throw_on_missing=True)
     return node
-
-
-def quote(text: object) -> str:
-    """A value for an override that stays text, whatever characters it holds."""
-    escaped = re.sub(r"(\\*)('|$)", lambda m: m[1] * 2 + ("\\'" if m[2] else ""), str(text))
-    return "'" + escaped.replace("${", "\\${") + "'"
-
-
-def tolerant(override: str, is_sweep: bool) -> str:
-    """Quote values that Hydra's grammar refuses, such as paths with Japanese letters."""
-    key, equals, value = override.partition("=")
-    if not equals and not key.startswith("~"):
-        raise ShingoError(f"{override}: write settings as key=value")
-    parser = OverridesParser.create()
-    quoted = ",".join(map(quote, value.split(",") if is_sweep else [value]))
-    is_text = not value.startswith(("[", "{", "'", '"')) and not re.fullmatch(r"\w+\(.*\)", value)
-    for candidate in (override, f"{key}={quoted}")[: 1 + is_text]:
-        try:
-            parser.parse_overrides([candidate])
-        except HydraException as error:
-            reason = str(error).splitlines()[0]
-        else:
-            return candidate
-    raise ShingoError(f"{override}: cannot be read ({reason})")

@@ -3,7 +3,6 @@
 import functools
 import hashlib
 import importlib
-import inspect
 import json
 import sys
 from collections.abc import Mapping, Sequence
@@ -11,11 +10,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+from analysis.run_folder import canonical
 from controllers.interface.methods import Controller, Planner
 from controllers.interface.settings import Advice, Rules, Sensing
+from experiments.config import live_code, user_code
 from experiments.config.composition import Config
-from experiments.shadowing import INSTALL_ROOT, PACKAGES
-from networks.errors import ShingoError
+from experiments.config.user_code import Source
+from experiments.shadowing import INSTALL_ROOT, PACKAGES, hiding_files
+from networks.errors import ShingoError, describe
 from networks.params import Bounds, NonNegative, Positive, build
 from networks.rings.ring_roads import Rings
 from networks.scenario import Network
@@ -56,37 +58,83 @@ class RunSpec:
     settings: Settings
     network: Network
     controller: Controller | Planner
-    input_hashes: dict[str, str]
+    scenario_hashes: dict[str, str]  # by path, of the files and the code that make the traffic
+    controller_hashes: dict[str, str]
+    sources: user_code.Sources  # the user's modules, as they are run
+
+    @property
+    def input_hashes(self) -> dict[str, str]:
+        return {**self.scenario_hashes, **self.controller_hashes}
 
     @functools.cached_property
     def fingerprint(self) -> str:
-        """Equal for two runs only if config, input files, SUMO and shingo's code all are."""
-        parts = [self.config, self.input_hashes, sumo_tools.version(), code_hash()]
+        """Equal for two runs only if config, input files, SUMO and all the code are."""
+        parts = [canonical(self.config), self.input_hashes, sumo_tools.version(), code_hash()]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
-def make_spec(config: Config, code_dirs: Sequence[Path] = ()) -> RunSpec:
-    """Check a resolved config. Users' own classes are imported from `code_dirs`."""
-    for folder in map(str, code_dirs):
-        # Last, so that a user's `analysis.py` cannot hide shingo's package.
-        if folder not in sys.path:
-            sys.path.append(folder)
-    parts = {group: config[group] for group in ("network", "controller")}
-    settings = build(Settings, {k: v for k, v in config.items() if k not in parts}, "")
-    network = instantiate(parts["network"], "network", (Network,))
-    controller = instantiate(parts["controller"], "controller", (Controller, Planner))
-    files = [*network.input_files(), *_paths(controller).values()]
-    config = dict(config)
+def make_spec(
+    config: Config,
+    code_dirs: Sequence[Path] = (),
+    pinned: user_code.Sources | None = None,
+    controller: Controller | Planner | None = None,
+) -> RunSpec:
+    """Check a resolved config. Users' own classes come from `pinned`, or else from `code_dirs`.
+
+    A `controller` object takes the place of the one that the config names.
+    """
+    user_code.look_in(code_dirs)
+    config, settings = dict(config), settings_of(config)
+    sources: dict[str, Source] = {}
+    network, scenario_hashes = _build(config, "network", (Network,), pinned or {}, sources)
+    if controller is None:
+        bases = (Controller, Planner)
+        built, controller_hashes = _build(config, "controller", bases, pinned or {}, sources)
+    else:
+        built, controller_hashes = controller, _live_hashes(type(controller))
+        target = f"{type(controller).__module__}.{type(controller).__qualname__}"
+        label = {"name": str(config["controller"]["name"]), "_target_": target}
+        config["controller"] = {**label, **live_code.parameters_of(controller), **label}
+    files = network.input_files()
     if table := settings.signals.conflicts:
         files.append(table)
         config["signals"] = {**config["signals"], "conflicts": str(table)}
-    for group, built in (("network", network), ("controller", controller)):
-        absolute = {k: str(path) for k, path in _paths(built).items() if k in config[group]}
-        config[group] = {**config[group], **absolute, "name": str(config[group]["name"])}
-        source = getattr(inspect.getmodule(type(built)), "__file__", None)
-        if source and type(built).__module__.partition(".")[0] not in PACKAGES:
-            files.append(Path(source))
-    return RunSpec(config, settings, network, controller, {str(f): file_hash(f) for f in files})
+    scenario_hashes |= {str(file): file_hash(file) for file in files}
+    controller_hashes |= {str(file): file_hash(file) for file in _paths(built).values()}
+    return RunSpec(config, settings, network, built, scenario_hashes, controller_hashes, sources)
+
+
+def settings_of(config: Config) -> Settings:
+    own = {key: value for key, value in config.items() if key not in ("network", "controller")}
+    return build(Settings, own, "")
+
+
+def _build(
+    config: Config,
+    group: str,
+    bases: tuple[type, ...],
+    pinned: user_code.Sources,
+    sources: dict[str, Source],
+) -> tuple[Any, dict[str, str]]:
+    """The group's object, and the hashes of its code. Completes `config` and `sources`."""
+    node = config[group]
+    target = str(node.get("_target_", ""))
+    texts = [value for key, value in node.items() if isinstance(value, str) and key != "name"]
+    built, own = None, None
+    # Importing a module can change `sys.path`, and so bring more of its imports to light.
+    while own != (own := user_code.read_sources(target, texts, {**pinned, **sources})):
+        sources |= own
+        user_code.use(dict(sources))
+        built = instantiate(node, group, bases)
+    absolute = {key: str(path) for key, path in _paths(built).items() if key in node}
+    config[group] = {**node, **absolute, "name": str(node["name"])}
+    hashes = {str(path): hashlib.sha256(text).hexdigest() for path, text in own.values()}
+    return built, hashes if type(built).__module__ in own else hashes | _live_hashes(type(built))
+
+
+def _live_hashes(cls: type) -> dict[str, str]:
+    is_ours = cls.__module__.partition(".")[0] in PACKAGES
+    return {} if is_ours else {f"class {cls.__name__}": live_code.digest_of(cls)}
 
 
 def file_hash(path: Path) -> str:
@@ -108,7 +156,16 @@ def import_object(dotted: str, where: str) -> Any:
     try:
         return getattr(importlib.import_module(module_name), name)
     except (ImportError, AttributeError, ValueError, SyntaxError) as error:
+        wanted = (getattr(error, "name", None) or dotted).partition(".")[0]
+        for path in (path for folder in sys.path for path in hiding_files(Path(folder))):
+            if path.stem == wanted:
+                raise ShingoError(
+                    f"{where}: cannot import {dotted}, because {path.absolute()} has the name of "
+                    f"one of shingo's own packages; rename it, for example to my_{path.name}"
+                ) from None
         raise ShingoError(f"{where}: cannot import {dotted} ({error})") from None
+    except Exception as error:  # whatever the user's module does as it is imported
+        raise ShingoError(f"{where}: cannot import {dotted} ({describe(error)})") from None
 
 
 def instantiate(node: Mapping[str, Any], group: str, bases: tuple[type, ...]) -> Any:

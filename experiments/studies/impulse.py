@@ -13,9 +13,9 @@ from analysis.figures.style import legend, looks
 from analysis.reports.tables import Table, number
 from analysis.statistics import mean_interval
 from controllers.impulse import OvGrid, run_ov_grid
+from experiments.shadowing import packages_first
 from experiments.studies import impulse_events, prediction_check
 from experiments.studies.study import FIRST_REPORTED_SEED, Case, Study, crossed, each
-from experiments.sweeps.sweep import workers_ignore_cwd
 from networks.params import Bounds, Count, OneOrMore, Positive
 
 _SIDES: tuple[Literal[2, 4], ...] = (2, 4)
@@ -72,7 +72,7 @@ def _in_own_world(settings: Settings) -> tuple[dict[str, np.ndarray], np.ndarray
     seeds = range(FIRST_REPORTED_SEED, FIRST_REPORTED_SEED + settings.seeds)
     axes = (seeds, _SIDES, settings.probabilities, [None, *settings.cycles_s])
     print(f"optimal-velocity grid: {len(list(product(*axes)))} runs", flush=True)
-    with workers_ignore_cwd():
+    with packages_first():
         results = Parallel(n_jobs=-1)(
             delayed(run_ov_grid)(
                 OvGrid(sides=s, arrival_probability=p, duration_s=settings.duration_s), seed, c

@@ -10,8 +10,9 @@ import pandas as pd
 from analysis.figures.style import legend, looks
 from analysis.reports.tables import Table, number
 from analysis.statistics import mean_interval
+from experiments.config.words import overrides
 from experiments.studies.rivals import geometric_mean, over_best, scenario_cases
-from experiments.studies.study import OWN_TARGET, Case, Study, crossed, each, overrides
+from experiments.studies.study import OWN_TARGET, Case, Study, crossed, each
 from networks.errors import ShingoError
 from networks.params import Count, NonNegative, Positive, Share
 

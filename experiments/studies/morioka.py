@@ -12,9 +12,10 @@ from analysis.reports.tables import Table, number
 from analysis.run_folder import Run
 from analysis.statistics import mean_interval
 from controllers.webster import split_greens_s
+from experiments.config.words import overrides
 from experiments.planning.corridor_plan import CorridorPlan
 from experiments.studies import morioka_rivals
-from experiments.studies.study import OWN_TARGET, Case, Study, crossed, each, overrides
+from experiments.studies.study import OWN_TARGET, Case, Study, crossed, each
 from networks.building.saturation import cruising_loss_share, measure_discharge
 from networks.params import Count, OneOrMore, Positive
 

@@ -12,8 +12,9 @@ from controllers.interface.methods import DECISION_PERIOD_S
 from controllers.prediction import Predictor
 from controllers.prediction.assignment import Car
 from experiments.config.spec import make_spec
+from experiments.config.words import overrides
 from experiments.simulation import runner
-from experiments.studies.study import FIRST_REPORTED_SEED, OWN_TARGET, Study, overrides
+from experiments.studies.study import FIRST_REPORTED_SEED, OWN_TARGET, Study
 from networks.signals.model import Phase
 
 _STAGE_S = 25

@@ -16,8 +16,9 @@ from analysis.measures.rings import gini
 from analysis.reports.tables import Table, number
 from analysis.run_folder import Run
 from experiments.config.spec import make_spec
+from experiments.config.words import overrides
 from experiments.studies.assignment import Commuters
-from experiments.studies.study import FIRST_REPORTED_SEED, OWN_TARGET, Case, Study, overrides
+from experiments.studies.study import FIRST_REPORTED_SEED, OWN_TARGET, Case, Study
 from networks.grid import Grid
 from networks.params import Bounds, Count, OneOrMore, Positive
 from networks.ring_radial import RingRadial

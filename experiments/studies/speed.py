@@ -9,8 +9,9 @@ from pathlib import Path
 
 from analysis.reports.tables import Table, number
 from analysis.run_folder import Run
+from experiments.config.words import overrides
 from experiments.simulation.export import export_run
-from experiments.studies.study import OWN_TARGET, Case, Study, overrides
+from experiments.studies.study import OWN_TARGET, Case, Study
 from networks.errors import ShingoError
 from networks.params import Count, OneOrMore, Positive
 from networks.sumo_files import sumo_tools

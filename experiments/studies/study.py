@@ -17,7 +17,8 @@ from analysis.collection import load_runs
 from analysis.reports.document import Document
 from analysis.reports.tables import Table
 from analysis.run_folder import json_text
-from experiments.config.composition import CONF, Composer, quote, tolerant
+from experiments.config.composition import CONF, Composer
+from experiments.config.words import overrides, tolerant
 from experiments.sweeps.sweep import run_sweep
 from networks.errors import ShingoError
 from networks.params import build, suggestion
@@ -66,11 +67,6 @@ class Study:
         self.claims.append(
             {"claim": claim, "paper": paper, "measured": measured, "holds": bool(holds)}
         )
-
-
-def overrides(case: Case) -> list[str]:
-    groups = ("network", "controller", "experiment")
-    return [f"{key}={value if key in groups else _written(value)}" for key, value in case.items()]
 
 
 def crossed(*choices: Sequence[Case]) -> list[Case]:
@@ -126,13 +122,3 @@ def run_study(
 
 def _module(name: str) -> ModuleType:
     return importlib.import_module(f"experiments.studies.{name}")
-
-
-def _written(value: object) -> str:
-    if isinstance(value, Mapping):
-        return "{" + ",".join(f"{key}:{_written(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ",".join(map(_written, value)) + "]"
-    if isinstance(value, str | Path):
-        return quote(value)
-    return "null" if value is None else str(value).lower()

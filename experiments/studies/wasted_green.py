@@ -11,7 +11,8 @@ from analysis.reports.tables import Table, number
 from analysis.statistics import mean_interval
 from controllers.wasted_green import PhaseSpace
 from experiments.config.spec import make_spec
-from experiments.studies.study import OWN_TARGET, Case, Study, crossed, overrides
+from experiments.config.words import overrides
+from experiments.studies.study import OWN_TARGET, Case, Study, crossed
 from networks.junction import CENTRE, Junction
 from networks.params import Count, Positive
 from networks.signals.derivation import survey_signals

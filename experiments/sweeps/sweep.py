@@ -1,8 +1,7 @@
 """Run many configs through a Hydra launcher, doing only what is missing."""
 
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,8 +13,10 @@ from omegaconf import DictConfig
 from analysis import run_folder
 from analysis.run_folder import Run
 from experiments import display
-from experiments.config.composition import Composer, quote
+from experiments.config.composition import Composer
 from experiments.config.spec import make_spec
+from experiments.config.words import quote
+from experiments.shadowing import packages_first
 from experiments.simulation import runner
 from experiments.sweeps.job import SweepJob
 from experiments.sweeps.plan import PlannedRun, plan
@@ -98,21 +99,9 @@ def _launch(
     try:
         composer.hydra_value(master, "sweep.dir")
         launcher = Plugins.instance().instantiate_launcher(context, job, master)
-        with workers_ignore_cwd():
+        with packages_first():
             for result in launcher.launch(jobs, initial_job_idx=0):
                 _ = result.return_value
     except Exception as error:
         return f"{type(error).__name__}: {str(error).strip().splitlines()[0] if str(error) else ''}"
     return ""
-
-
-@contextmanager
-def workers_ignore_cwd() -> Iterator[None]:
-    """Workers start with `python -m`, where a user's `analysis.py` would hide our package."""
-    before = os.environ.get("PYTHONSAFEPATH")
-    os.environ["PYTHONSAFEPATH"] = "1"
-    try:
-        yield
-    finally:
-        if before is None:
-            del os.environ["PYTHONSAFEPATH"]

@@ -1,0 +1,72 @@
+"""Compare traffic signal control methods in SUMO. Each name is loaded on first use."""
+
+import importlib
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from analysis import compare, load_run, load_runs, summarise, write_report
+    from controllers import Controller, Observation, Planner
+    from experiments import run, sweep
+    from networks import ShingoError
+
+__version__ = "0.2.0"
+__all__ = [
+    "Controller",
+    "Observation",
+    "Planner",
+    "ShingoError",
+    "__version__",
+    "compare",
+    "load_run",
+    "load_runs",
+    "run",
+    "summarise",
+    "sweep",
+    "write_report",
+]
+
+_HOMES = {
+    "networks": ("ShingoError",),
+    "controllers": ("Controller", "Observation", "Planner"),
+    "analysis": ("compare", "load_run", "load_runs", "summarise", "write_report"),
+    "experiments": ("run", "sweep"),
+}
+
+
+def _load_packages() -> None:
+    """From beside this file, whatever the user's own files are called."""
+    from importlib.machinery import PathFinder
+    from importlib.util import module_from_spec
+
+    root = Path(__file__).resolve().parent
+    for name in _HOMES:
+        if name in sys.modules:
+            found = getattr(sys.modules[name], "__file__", None)
+            if found is None or Path(found).resolve().parent != root / name:
+                raise ImportError(
+                    f"{found or name} is imported under the name of shingo's package '{name}'. "
+                    "Rename it."
+                )
+        elif (spec := PathFinder.find_spec(name, [str(root)])) and spec.loader:
+            sys.modules[name] = module_from_spec(spec)
+            try:
+                spec.loader.exec_module(sys.modules[name])
+            except BaseException:
+                del sys.modules[name]
+                raise
+
+
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        for package, names in _HOMES.items():
+            if name in names:
+                _load_packages()
+                return getattr(importlib.import_module(package), name)
+        raise AttributeError(f"module 'shingo' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

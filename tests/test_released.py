@@ -1,0 +1,78 @@
+"""The promises to users. `released/` was written by each release's own commit: never edit it.
+
+Only SUMO's header comments, which hold the writer's paths, are removed from the run folders.
+"""
+
+import json
+import shutil
+
+import pytest
+from conftest import ROOT
+from released import signatures
+
+import analysis
+from experiments.commands import cli
+from experiments.config.composition import Composer
+from experiments.config.spec import make_spec
+
+RELEASED = json.loads((ROOT / "tests/released/interface_1.json").read_text())
+CONFIGS = {key: value for key, value in RELEASED.items() if "=" in key}
+
+
+def test_every_released_name_takes_its_released_arguments():
+    present = signatures.public_names(ROOT)
+    for name in RELEASED.keys() - CONFIGS.keys():
+        assert name in present
+        before, now = RELEASED[name] or [], present[name] or []
+        for place, argument in enumerate(before):
+            found = now[place : place + 1] if "positional_or" in argument else now
+            assert {argument, f"{argument} optional"} & set(found), (name, argument)
+        added = [a for a in now if a.split()[0] not in [b.split()[0] for b in before]]
+        assert all("optional" in a or " var_" in a for a in added), name
+
+
+def keys(node, prefix=""):
+    for key, value in node.items():
+        yield prefix + key
+        if isinstance(value, dict):
+            yield from keys(value, f"{prefix}{key}.")
+
+
+def test_every_released_config_key_and_target_is_accepted():
+    present, composer = signatures.configs(ROOT), Composer()
+    usual = composer.resolve(composer.compose([]))
+    for choice, config in CONFIGS.items():
+        assert set(keys(config)) <= set(keys(present[choice])), choice
+        if not choice.startswith("study") and choice != "network=sumocfg":
+            make_spec({**usual, **config})
+        for group in {"network", "controller"} & config.keys():
+            assert config[group]["_target_"] == present[choice][group]["_target_"]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "run -m -cd d --cfg job a=1",
+        "report d --baseline b --route e --signal s",
+        "plan t --sample --json --out d a=1",
+        "advise t --sample --json --out d --min-kmh 1 --max-kmh 2 --margin-s 1 --gear 1",
+        "advise t --wheel-m 1 --depart-s 1 --within-s 1 --method prefix",
+        "export d --out e",
+        "doctor s",
+        "study speed a=1 --out d --quick -cd e",
+    ],
+)
+def test_every_released_command_is_accepted(line):
+    assert cli.parse(line.split()).command == line.split()[0]
+
+
+def test_a_format_1_run_opens_whole(tmp_path, shingo):
+    shutil.copytree(ROOT / "tests/released/run_1", tmp_path / "old")
+    run = analysis.load_run(tmp_path / "old")
+    assert run.metrics == json.loads((run.folder / "metrics.json").read_text())
+    assert analysis.analyse(run) == (run.metrics, run.breakdown)
+    assert run.trips()["delay_s"].mean() == pytest.approx(run.metrics["delay_s"])
+    assert len(run.edges()) and len(run.junctions())
+    assert analysis.summarise(analysis.load_runs(tmp_path))["delay_s"][0] == run.metrics["delay_s"]
+    assert analysis.write_report(tmp_path).exists()
+    shingo("export", "old", "--out", "exported")
