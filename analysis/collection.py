@@ -1,15 +1,18 @@
 """All the runs under a folder as one table, and what was swept between them."""
 
 import json
+import math
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from analysis import run_folder
-from analysis.run_folder import Run
+from analysis.problems import is_cut_short, problems
+from analysis.provenance import CODE, INPUTS, Origin, differences, origins
+from analysis.run_folder import Run, canonical, flattened
 from networks.errors import ShingoError
 
 METRIC_LABELS = {
@@ -24,6 +27,10 @@ METRIC_LABELS = {
     "flow_gini": "Gini of edge flows",
 }
 _OUTCOME = "status"
+_MEANS_OVER = {
+    "vehicles": ("delay_s", "delay_p95_s", "stops", "mean_speed_mps"),
+    "pedestrians": ("pedestrian_delay_s",),
+}
 _GROUPS = ("network", "controller")
 
 
@@ -48,19 +55,27 @@ def load_runs(source: str | Path | Iterable[Run]) -> pd.DataFrame:
     """One row per run: network, controller, each swept key, seed, status, metrics and folder.
 
     Failed and unfinished runs have a row too. Where a controller's own parameters were swept,
-    `controller` names the variant and `method` the controller.
+    `controller` names the variant and `method` the controller. Runs made from other files or
+    by other code under one name are told apart by `network.inputs` or `controller.code`.
     """
     runs = find_runs(Path(source)) if isinstance(source, str | Path) else list(source)
-    configs, results, seen = [], [], set()
+    configs, results, made_from, seen = [], [], [], set()
     for run in runs:
-        config, result = _read(run)
+        config, result, origin = _read(run)
         # The same run in two folders would count as two samples.
-        identity = json.dumps(config, sort_keys=True, default=str), result.pop("fingerprint", None)
-        if identity[1] is None or identity not in seen:
+        identity = json.dumps(config, sort_keys=True, default=str), *origin.values()
+        if not origin or identity not in seen:
             seen.add(identity)
             configs.append(config)
             results.append(result)
+            made_from.append(origin)
     swept = _swept_keys(configs)
+    for key in (INPUTS, CODE):
+        labels = differences([origin.get(key) for origin in made_from])
+        for config, label in zip(configs, labels, strict=True):
+            if label:
+                config[key] = label
+                swept.setdefault(key, set()).add(config[f"{key.partition('.')[0]}.name"])
     rows = [
         {
             "network": config["network.name"],
@@ -87,8 +102,12 @@ def settings(runs: pd.DataFrame) -> list[str]:
 
 
 def reported_metrics(runs: pd.DataFrame) -> list[str]:
-    present = [name for name in METRIC_LABELS if name in runs and runs[name].notna().any()]
-    return [name for name in present if name != "pedestrian_delay_s" or runs["pedestrians"].any()]
+    return [name for name in METRIC_LABELS if name in runs and runs[name].notna().any()]
+
+
+def completed(runs: pd.DataFrame) -> pd.DataFrame:
+    """The rows that have metrics."""
+    return runs[~runs[_OUTCOME].isin(["failed", "not run"])]
 
 
 def describe_values(values: Mapping[str, Any]) -> str:
@@ -98,31 +117,32 @@ def describe_values(values: Mapping[str, Any]) -> str:
     return ", ".join(text if key in _GROUPS else f"{key}={text}" for key, text in texts.items())
 
 
-def _read(run: Run) -> tuple[dict[str, Any], dict[str, Any]]:
+def _read(run: Run) -> tuple[dict[str, Any], dict[str, Any], dict[str, Origin]]:
     config = {"network.name": "unknown", "controller.name": "unknown"}
     result: dict[str, Any] = {_OUTCOME: "failed" if run.failure else "not run"}
-    problem = run.failure
+    reason, origin = run.failure, {}
     try:
-        config.update(_flatten(run.config))
+        config.update(flattened(canonical(run.config)))
         if run.is_complete:
-            scalars = {k: v for k, v in run.metrics.items() if not isinstance(v, list | dict)}
-            del scalars["format_version"]
-            flags = [word for word in ("gridlock", "teleports") if scalars[word]]
-            timings = {key: run.record.get(key) for key in ("wall_s", "fingerprint")}
-            result = {_OUTCOME: " and ".join(flags) or "ok", **scalars, **timings}
+            found, origin = problems(run), origins(run, config)
+            result = {_OUTCOME: " and ".join(found) or "ok", **_scalars(run)}
+            reason = None
     except (ShingoError, KeyError) as error:
-        result, problem = {_OUTCOME: "failed"}, f"unreadable: {error}"
-    return config, {**result, "error": problem, "folder": str(run.folder)}
+        result, reason, origin = {_OUTCOME: "failed"}, f"unreadable: {error}", {}
+    return config, {**result, "error": reason, "folder": str(run.folder)}, origin
 
 
-def _flatten(node: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in node.items():
-        if isinstance(value, dict) and value:
-            yield from _flatten(value, f"{prefix}{key}.")
-        elif isinstance(value, list | dict):
-            yield f"{prefix}{key}", json.dumps(value, ensure_ascii=False)
-        else:
-            yield f"{prefix}{key}", str(value) if key == "name" else value
+def _scalars(run: Run) -> dict[str, Any]:
+    metrics = {**run.metrics, "cut_short": is_cut_short(run), "wall_s": run.record.get("wall_s")}
+    del metrics["format_version"]
+    for count, means in _MEANS_OVER.items():
+        if not metrics[count]:
+            metrics |= dict.fromkeys(means)  # format 1 has 0 there
+    return {
+        key: math.nan if value is None else value
+        for key, value in metrics.items()
+        if not isinstance(value, list | dict)
+    }
 
 
 def _swept_keys(configs: list[dict[str, Any]]) -> dict[str, set[object]]:
@@ -146,4 +166,4 @@ def _variant(config: dict[str, Any], varying: Mapping[str, set[object]]) -> str:
         for key, names in varying.items()
         if key.startswith("controller.") and name in names
     }
-    return f"{name} ({describe_values(own)})" if own else str(name)
+    return f"{name} ({text})" if (text := describe_values(own)) else str(name)

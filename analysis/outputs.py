@@ -34,12 +34,22 @@ class Journey:
     exits_s: list[float]
 
 
-def read_trips(path: Path, end_s: float) -> tuple[list[Trip], list[tuple[float, float]]]:
-    """Every vehicle due to depart, and (departure, time lost) in s of every pedestrian."""
-    trips, walks = [], []
+@dataclass(frozen=True)
+class TripRecords:
+    trips: list[Trip]
+    walks: list[tuple[float, float]]  # (departure, time lost) in s of every pedestrian
+    removed: set[str]  # vehicles that SUMO took out before they arrived
+    people: int  # on foot or not, departed or not
+
+
+def read_trip_records(path: Path, end_s: float) -> TripRecords:
+    trips, walks, removed, people = [], [], set(), 0
     for item in xml_files.children(path):
         values = item.attrib
+        people += item.tag == "personinfo"
         if item.tag == "tripinfo":
+            if float(values["arrival"]) >= 0 and values.get("vaporized"):
+                removed.add(values["id"])
             depart_s, late_s = float(values["depart"]), float(values["departDelay"])
             trips.append(
                 Trip(
@@ -62,7 +72,7 @@ def read_trips(path: Path, end_s: float) -> tuple[list[Trip], list[tuple[float, 
             ]
             if lost_s:
                 walks.append((float(values["depart"]), sum(lost_s)))
-    return trips, walks
+    return TripRecords(trips, walks, removed, people)
 
 
 def read_journeys(path: Path) -> Iterator[Journey]:
@@ -71,7 +81,10 @@ def read_journeys(path: Path) -> Iterator[Journey]:
         if vehicle.tag == "vehicle" and route is not None:
             exits_s = [t for t in map(float, route.get("exitTimes", "").split()) if t >= 0]
             edges = route.attrib["edges"].split()
-            yield Journey(vehicle.attrib["id"], float(vehicle.attrib["depart"]), edges, exits_s)
+            depart = vehicle.attrib["depart"]
+            # A vehicle that left when someone boarded has a word here. Its first edge has no start.
+            depart_s = float(depart) if depart[-1].isdigit() else min(exits_s, default=0.0)
+            yield Journey(vehicle.attrib["id"], depart_s, edges, exits_s)
 
 
 def read_timelines(path: Path) -> dict[str, Timeline]:

@@ -1,19 +1,20 @@
 """A run folder: the names of its files, and a reader."""
 
 import json
+from collections.abc import Iterator, Mapping
 from dataclasses import astuple, dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from analysis.outputs import Trip, read_trips
+from analysis.outputs import Trip, TripRecords, read_trip_records
 from networks.errors import ShingoError
 from networks.sumo_files.roads import Roads, read_roads
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 CONFIG = "config.yaml"
 METRICS = "metrics.json"
@@ -31,6 +32,21 @@ SUMMARY = "summary.xml.gz"
 STATISTICS = "statistics.xml"
 HALTS = "halts.txt"
 TRAJECTORIES = "trajectories.xml.gz"
+RULES = "rules.json"
+REPLACED = ".replaced"  # a folder for the last result, until the new one is complete
+FILES: tuple[str, ...] = (
+    CONFIG,
+    METRICS,
+    BREAKDOWN,
+    RECORD,
+    ERROR,
+    LOG,
+    NETWORK,
+    PROGRAMS,
+    TRIPINFO,
+    SIGNALS,
+)
+FILES += (ROUTES, EDGE_DATA, SUMMARY, STATISTICS, HALTS, TRAJECTORIES, RULES)
 
 
 def read_json(path: Path) -> dict[str, Any]:
@@ -58,6 +74,17 @@ def canonical(node: Any) -> Any:
     return int(node) if isinstance(node, float) and node.is_integer() else node
 
 
+def flattened(node: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """A config by dotted keys, with lists as text."""
+    for key, value in node.items():
+        if isinstance(value, dict) and value:
+            yield from flattened(value, f"{prefix}{key}.")
+        elif isinstance(value, list | dict):
+            yield f"{prefix}{key}", json.dumps(value, ensure_ascii=False)
+        else:
+            yield f"{prefix}{key}", str(value) if key == "name" else value
+
+
 @dataclass(frozen=True)
 class Run:
     """A run folder. Its files are read when first needed."""
@@ -67,6 +94,10 @@ class Run:
     @property
     def is_complete(self) -> bool:
         return (self.folder / METRICS).is_file()
+
+    @property
+    def holds_or_awaits_result(self) -> bool:
+        return self.is_complete or not self.failure or (self.folder / REPLACED).exists()
 
     @property
     def is_ours(self) -> bool:
@@ -86,10 +117,10 @@ class Run:
     @cached_property
     def metrics(self) -> dict[str, Any]:
         metrics = read_json(self.folder / METRICS)
-        if metrics.get("format_version") != FORMAT_VERSION:
+        if metrics.get("format_version") not in range(1, FORMAT_VERSION + 1):
             raise ShingoError(
                 f"{self.folder / METRICS}: format version {metrics.get('format_version')} is not "
-                f"{FORMAT_VERSION}; a newer shingo may have written it"
+                f"from 1 to {FORMAT_VERSION}; a newer shingo may have written it"
             )
         return metrics
 
@@ -126,13 +157,18 @@ class Run:
 
     def read_trips(self) -> tuple[list[Trip], list[float]]:
         """The vehicles, and each pedestrian's delay in s, after the warm-up."""
+        return self.counted(read_trip_records(self.folder / TRIPINFO, self.record["end_s"]))
+
+    def counted(self, records: TripRecords) -> tuple[list[Trip], list[float]]:
+        """Of all of SUMO's records, those that `read_trips` gives."""
         warmup_s, end_s = self.config["sim"]["warmup"], self.record["end_s"]
         from_s = self.record["begin_s"] + warmup_s
-        trips, walks = read_trips(self.folder / TRIPINFO, end_s)
+        never_called = set(self.record.get("never_called", ()))
+        trips = (trip for trip in records.trips if trip.id not in never_called)
         # Without a warm-up every inserted vehicle counts, even one from a loaded state.
         return (
             [t for t in trips if from_s <= t.due_s < end_s or (t.inserted and not warmup_s)],
-            [lost_s for depart_s, lost_s in walks if depart_s >= from_s],
+            [lost_s for depart_s, lost_s in records.walks if depart_s >= from_s],
         )
 
     def edges(self) -> "pd.DataFrame":

@@ -34,6 +34,18 @@ def mean_interval(values: ArrayLike, alpha: float = ALPHA) -> Estimate:
     return Estimate(float(x.mean()), float(half_width), len(x))
 
 
+def estimate(runs: pd.DataFrame, metric: str) -> Estimate:
+    """Over the rows of one controller and setting. There is none if a run was cut short.
+
+    Such a run's delay has no end, and leaving it out would reward the controller that locked up.
+    """
+    return mean_interval([] if _cut_short(runs) else runs[metric])
+
+
+def _cut_short(runs: pd.DataFrame) -> int:
+    return int(runs["cut_short"].eq(True).sum()) if "cut_short" in runs else 0
+
+
 def paired_p_value(differences: ArrayLike) -> float:
     """Two-sided, of Student's t test that the mean difference is zero."""
     d = np.asarray(differences, dtype=np.float64)
@@ -75,9 +87,10 @@ def summarise(runs: pd.DataFrame, by: Sequence[str] | None = None) -> pd.DataFra
             "failed": sum(word in ("failed", "not run") for word in status),
             "gridlocked": sum("gridlock" in word for word in status),
             "teleporting": sum("teleports" in word for word in status),
+            "cut_short": _cut_short(own),
         }
         for metric in metrics:
-            row[metric], row[f"{metric}_ci95"], _ = mean_interval(own[metric])
+            row[metric], row[f"{metric}_ci95"], _ = estimate(own, metric)
         rows.append(row)
     return pd.DataFrame(rows)
 
@@ -86,21 +99,24 @@ def compare(runs: pd.DataFrame, baseline: str, metric: str = "delay_s") -> pd.Da
     """Differences from a baseline, paired by seed, with everything else equal.
 
     `baseline` is a controller's name, or `key=value` for any swept key. `p_holm` and the
-    half-width `ci95` (Bonferroni) both allow for all the comparisons in the table.
+    half-width `ci95` (Bonferroni) both allow for all the comparisons in the table. Where a run of
+    either side was cut short there is no difference, and `cut_short` counts those runs.
     """
     keys = [*settings(runs), "controller"]
     key, level = _find_baseline(runs, keys, baseline)
     pairs = []
     for values, own in groups(runs, [other for other in keys if other != key]):
         levels = {
-            describe_values(v): (v, rows.groupby("seed")[metric].mean())
+            describe_values(v): (v, rows.groupby("seed")[metric].mean(), _cut_short(rows))
             for v, rows in groups(own, [key])
         }
         if level in levels:
-            _, reference = levels.pop(level)
-            for value, series in levels.values():
+            _, reference, locked = levels.pop(level)
+            for value, series, own_locked in levels.values():
                 difference = (series - reference).dropna()
-                pairs.append(({**values, **value}, difference, reference[difference.index].mean()))
+                difference = difference.iloc[:0] if locked + own_locked else difference
+                facts = {**values, **value, "cut_short": locked + own_locked}
+                pairs.append((facts, difference, reference[difference.index].mean()))
     tests = max(sum(len(difference) > 1 for _, difference, _ in pairs), 1)
     corrected = holm([paired_p_value(difference) for _, difference, _ in pairs])
     rows = []
@@ -116,6 +132,7 @@ def compare(runs: pd.DataFrame, baseline: str, metric: str = "delay_s") -> pd.Da
                 "ci95": half_width,
                 "percent": 100 * mean / reference_mean if reference_mean else math.nan,
                 "p_holm": p_holm,
+                "cut_short": values["cut_short"],
             }
         )
     return pd.DataFrame(rows)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from analysis.problems import problems
 from analysis.run_folder import Run
 
 if TYPE_CHECKING:
@@ -69,11 +70,10 @@ def run_summary(run: Run) -> str:
     for name, value in metrics.items():
         if name not in hidden and not isinstance(value, dict | list):
             text = f"{value:.2f}" if isinstance(value, float) else str(value).lower()
+            text = "missing" if value is None else text
             lines.append(f"  {name:<22}{text:>10}")
     lines += [f"Note: {notice}" for notice in run.record["notices"]]
-    if metrics["gridlock"]:
-        stood_s = run.record["longest_standstill_s"]
-        lines.append(f"Warning: gridlock. At the end someone had been standing for {stood_s:g} s.")
+    lines += [f"Warning: {problem}." for problem in problems(run).values()]
     return "\n".join([*lines, f"Wrote {run.folder} in {run.record['wall_s']:.1f} s"])
 
 

@@ -58,10 +58,12 @@ def build(cls: Callable[..., T], values: Mapping[str, Any], where: str) -> T:
     return cls(**{k: convert(v, hints.get(k, Any), prefix + k) for k, v in values.items()})
 
 
-def suggestion(word: str, choices: Sequence[str]) -> str:
+def suggestion(word: str, choices: Sequence[str], or_all: bool = True) -> str:
     """The tail of an error message: the nearest choice, or else all of them."""
     close = difflib.get_close_matches(word, choices, n=1)
-    return f"; did you mean {close[0]}?" if close else f"; choose from {', '.join(choices)}"
+    return (
+        f"; did you mean {close[0]}?" if close else f"; choose from {', '.join(choices)}" * or_all
+    )
 
 
 def convert(value: Any, hint: Any, where: str) -> Any:
@@ -98,13 +100,20 @@ def convert(value: Any, hint: Any, where: str) -> Any:
 def _convert_union(value: Any, options: tuple[Any, ...], where: str) -> Any:
     if value is None and type(None) in options:
         return None
-    *first, last = [option for option in options if option is not type(None)]
-    for option in first:
+    errors = []
+    for option in options:
         try:
-            return convert(value, option, where)
-        except ShingoError:
-            continue
-    return convert(value, last, where)
+            if option is not type(None):
+                return convert(value, option, where)
+        except ShingoError as error:
+            errors.append((_is_list_type(option) != isinstance(value, list | tuple), error))
+    # The complaint of the option that has the value's shape: one value, or a list.
+    raise min(errors, key=lambda item: item[0])[1]
+
+
+def _is_list_type(hint: Any) -> bool:
+    plain = get_args(hint)[0] if get_origin(hint) is Annotated else hint
+    return get_origin(plain) in (list, tuple, Sequence)
 
 
 def _convert_items(value: Any, origin: Any, arguments: tuple[Any, ...], where: str) -> Any:

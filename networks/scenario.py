@@ -24,10 +24,11 @@ class Scenario:
     config_file: Path | None = None  # the user's .sumocfg, whose other options stay in force
     options: Mapping[str, str] = field(default_factory=dict)  # what that file sets
     route_flows: RouteFlows | None = None  # the expected demand, where a generator knows it
+    state_file: Path | None = None  # the saved state that the run starts from
 
     @cached_property
     def roads(self) -> Roads:
-        return read_roads(self.net_file, self.additional_files)
+        return read_roads(self.net_file, self.additional_files, self.begin_s, self.state_file)
 
 
 class Network(ABC):

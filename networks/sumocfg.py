@@ -1,32 +1,13 @@
 """A user's own scenario, given by its .sumocfg file."""
 
-import os
-import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import unquote
 
 from networks.errors import ShingoError
 from networks.scenario import Network, Scenario
 from networks.sumo_files import xml_files
-from networks.sumo_files.config_files import INPUT_OPTIONS
-
-_SYNONYMS = {
-    **dict.fromkeys(("n", "net"), "net-file"),
-    **dict.fromkeys(("r", "routes"), "route-files"),
-    **dict.fromkeys(("a", "additional"), "additional-files"),
-    **dict.fromkeys(("w", "weights"), "weight-files"),
-    "b": "begin",
-    "e": "end",
-}
-# Elements of additional files that pull in another file, and the attribute that names it.
-_REFERENCES = {
-    "include": "href",
-    "calibrator": "file",
-    "rerouter": "file",
-    "variableSpeedSign": "file",
-}
+from networks.sumo_files.config_files import is_input, named_files, read_options
+from networks.sumo_files.contents import with_referenced
 
 
 @dataclass(frozen=True)
@@ -37,47 +18,47 @@ class SumoConfig(Network):
         return self.load()
 
     def load(self) -> Scenario:
-        options = self._options()
+        options = read_options(self.path)
         networks = self._files(options, "net-file")
         if len(networks) != 1:
             raise ShingoError(f"{self.path}: a .sumocfg needs exactly one <net-file>")
         end_s = self._time_s(options, "end", -1.0)
+        state_file = next(iter(self._files(options, "load-state")), None)
+        begin_s = self._state_time_s(state_file, options) if state_file else 0.0
         return Scenario(
             net_file=networks[0],
             route_files=self._files(options, "route-files"),
             additional_files=self._files(options, "additional-files"),
-            begin_s=self._time_s(options, "begin", 0.0),
+            begin_s=self._time_s(options, "begin", begin_s),
             end_s=end_s if end_s >= 0 else None,
             step_s=self._time_s(options, "step-length", 1.0),
             config_file=self.path,
             options=options,
+            state_file=state_file,
         )
 
     def input_files(self) -> list[Path]:
-        options = self._options()
-        named = [file for option in INPUT_OPTIONS for file in self._files(options, option)]
-        nested = [
-            found for file in self._files(options, "additional-files") for found in referenced(file)
-        ]
-        return [self.path, *named, *nested]
-
-    def _options(self) -> dict[str, str]:
-        options = {}
-        for section in xml_files.children(self.path):
-            for item in section.iter():
-                value = item.get("value", item.get("v", (item.text or "").strip()))
-                if value:
-                    expanded = re.sub(r"\$\{(\w+)\}", lambda m: os.environ.get(m[1], ""), value)
-                    options[_SYNONYMS.get(item.tag, item.tag)] = expanded
-        return options
+        options, files = read_options(self.path), [self.path]
+        for option in filter(is_input, options):
+            for file in self._files(options, option):
+                # A network is large, is read anyway, and hardly ever includes anything.
+                is_plain = option == "net-file" and not xml_files.contains(file, b"<include")
+                files += [file] if is_plain else with_referenced(file)
+        return files
 
     def _files(self, options: dict[str, str], option: str) -> tuple[Path, ...]:
-        names = (unquote(name.strip()) for name in options.get(option, "").split(","))
-        files = tuple(self.path.parent / Path(name).expanduser() for name in names if name)
+        files = named_files(self.path, options.get(option, ""))
         for file in files:
             if not file.is_file():
                 raise ShingoError(f"{self.path}: <{option}> names {file}, which does not exist")
         return files
+
+    def _state_time_s(self, state_file: Path, options: dict[str, str]) -> float:
+        try:
+            saved_s = xml_files.seconds(xml_files.root_of(state_file).attrib["time"])
+        except (KeyError, ValueError):
+            raise ShingoError(f"{state_file}: not a saved state (it has no time)") from None
+        return saved_s - self._time_s(options, "load-state.offset", 0.0)
 
     def _time_s(self, options: dict[str, str], option: str, default_s: float) -> float:
         try:
@@ -86,14 +67,3 @@ class SumoConfig(Network):
             raise ShingoError(
                 f"{self.path}: <{option}> must be a time, not {options[option]!r}"
             ) from None
-
-
-def referenced(file: Path, parents: tuple[Path, ...] = ()) -> Iterator[Path]:
-    """The files that an additional file pulls in, at any depth."""
-    if file.resolve() in parents:
-        raise ShingoError(f"{file}: it includes itself")
-    for child in xml_files.children(file):
-        for item in child.iter():
-            if name := item.get(_REFERENCES.get(item.tag, "")):
-                yield file.parent / name
-                yield from referenced(file.parent / name, (*parents, file.resolve()))

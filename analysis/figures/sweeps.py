@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from analysis.collection import METRIC_LABELS, describe_values, factors, settings
 from analysis.figures.style import legend, looks, plain
 from analysis.run_folder import Run
-from analysis.statistics import groups, mean_interval
+from analysis.statistics import estimate, groups
 
 Looks = Mapping[str, Mapping[str, Any]]
 
@@ -32,7 +32,7 @@ def plot_comparison(
         for key, rows in groups(own, ["controller"]):
             name = key["controller"]
             shift = 0.75 * ((controllers.index(name) + 0.5) / len(controllers) - 0.5)
-            mean, half_width, _ = mean_interval(rows[metric])
+            mean, half_width, _ = estimate(rows, metric)
             handles[name] = ax.errorbar(
                 mean, row + shift * bool(varying), xerr=half_width, ls="", **style[name]
             )
@@ -68,9 +68,7 @@ def plot_against(
     for values, own in groups(runs, [who, *others]):
         name = values.pop(who)
         variant = describe_values(values)
-        points = [
-            (x[parameter], *mean_interval(r[metric])[:2]) for x, r in groups(own, [parameter])
-        ]
+        points = [(x[parameter], *estimate(r, metric)[:2]) for x, r in groups(own, [parameter])]
         x, mean, half_width = zip(*points, strict=True)
         dash = dashes.setdefault(variant, _DASHES[len(dashes) % len(_DASHES)])
         label = f"{name}, {variant}" if variant else name

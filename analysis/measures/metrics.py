@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis import outputs, run_folder
 from analysis.measures import places
+from analysis.measures.ledger import balance
 from analysis.measures.rings import ring_metrics
 from analysis.measures.wasted_green import wasted_green_share
 from analysis.run_folder import Run
@@ -23,7 +24,8 @@ def analyse(run: Run, roads: Roads | None = None) -> tuple[dict[str, Any], dict[
     roads = roads or run.roads
     folder, end_s = run.folder, run.record["end_s"]
     from_s = run.record["begin_s"] + run.config["sim"]["warmup"]
-    trips, walk_delays_s = run.read_trips()
+    records = outputs.read_trip_records(folder / run_folder.TRIPINFO, end_s)
+    trips, walk_delays_s = run.counted(records)
     delays_s = [trip.delay_s for trip in trips]
     percentiles_s = np.percentile(delays_s or [0.0], range(101)).round(_DIGITS).tolist()
     driving_s = sum(trip.duration_s for trip in trips)
@@ -31,18 +33,20 @@ def analyse(run: Run, roads: Roads | None = None) -> tuple[dict[str, Any], dict[
     timelines = outputs.read_timelines(folder / run_folder.SIGNALS)
     journeys = outputs.read_journeys(folder / run_folder.ROUTES)
     edges = places.edge_totals(folder, roads, from_s)
-    metrics = {
-        "format_version": run_folder.FORMAT_VERSION,
+    metrics: dict[str, Any] = {
+        "format_version": run.record["format_version"],
         "vehicles": len(trips),
         "arrived": sum(trip.arrived for trip in trips),
         "unfinished": sum(trip.inserted and not trip.arrived for trip in trips),
         "not_inserted": sum(not trip.inserted for trip in trips),
         "delay_s": _mean(delays_s),
-        "delay_p95_s": percentiles_s[95],
+        "delay_p95_s": percentiles_s[95] if trips else None,
         "stops": _mean([trip.stops for trip in trips]),
-        "mean_speed_mps": round(sum(t.distance_m for t in trips) / (driving_s or 1), _DIGITS),
-        "wasted_green_share": round(
-            wasted_green_share(roads, timelines, journeys, from_s, end_s), _DIGITS
+        "mean_speed_mps": _rounded(
+            sum(t.distance_m for t in trips) / driving_s if driving_s else None
+        ),
+        "wasted_green_share": _rounded(
+            wasted_green_share(roads, timelines, journeys, from_s, end_s)
         ),
         "pedestrians": len(walk_delays_s),
         "pedestrian_delay_s": _mean(walk_delays_s),
@@ -51,6 +55,13 @@ def analyse(run: Run, roads: Roads | None = None) -> tuple[dict[str, Any], dict[
         "emergency_brakes": int(totals["safety"]["emergencyBraking"]),
         "gridlock": run.record["longest_standstill_s"] >= run.config["sim"]["gridlock"],
     }
+    if run.record["format_version"] == 1:
+        # As its release gave them: without a ledger, and with 0 for a mean over nobody.
+        metrics = {key: 0.0 if value is None else value for key, value in metrics.items()}
+    else:
+        metrics["cut_short"] = run.record["cut_short"]
+        metrics["removed"] = sum(trip.id in records.removed for trip in trips)
+        metrics["ledger"] = balance(records, totals, run.record)
     if named := build(Rings, run.config["rings"], "rings").find(roads):
         metrics |= ring_metrics(roads, named, edges, (end_s - from_s) / 3600)
     junctions = places.junction_totals(roads, edges)
@@ -69,5 +80,9 @@ def analyse(run: Run, roads: Roads | None = None) -> tuple[dict[str, Any], dict[
     return metrics, breakdown
 
 
-def _mean(values: Sequence[float]) -> float:
-    return round(sum(values) / len(values), _DIGITS) if values else 0.0
+def _mean(values: Sequence[float]) -> float | None:
+    return _rounded(sum(values) / len(values) if values else None)
+
+
+def _rounded(value: float | None) -> float | None:
+    return None if value is None else round(value, _DIGITS)

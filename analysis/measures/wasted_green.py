@@ -20,7 +20,7 @@ def wasted_green_share(
     journeys: Iterable[Journey],
     begin_s: float,
     end_s: float,
-) -> float:
+) -> float | None:
     """Green seconds in which no vehicle crosses, then or in the next 3 s, over all green seconds.
 
     A movement here is a turn from one edge to another, green if any of its lanes is.
@@ -49,4 +49,4 @@ def wasted_green_share(
         next_crossing_s = times_s[np.searchsorted(times_s, green)]
         green_s += len(green)
         wasted_s += int((next_crossing_s >= green + 1 + ABOUT_TO_USE_S).sum())
-    return wasted_s / green_s if green_s else 0.0
+    return wasted_s / green_s if green_s else None

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.collection import factors
+from analysis.collection import completed, factors
 from analysis.measures.wasted_green import ABOUT_TO_USE_S
 from analysis.reports.tables import cell
 from analysis.run_folder import Run
@@ -21,7 +21,7 @@ _DEFINITIONS = (
 
 
 def methods_paragraph(runs: pd.DataFrame) -> str:
-    complete = runs[runs["delay_s"].notna()]
+    complete = completed(runs)
     loaded = [Run(Path(folder)) for folder in complete["folder"]]
     one_per_config = ~complete.duplicated(["network", "controller", *factors(runs)])
     configs = [run.config for run, first in zip(loaded, one_per_config, strict=True) if first]
@@ -64,7 +64,8 @@ def methods_paragraph(runs: pd.DataFrame) -> str:
         f"Of {len(runs)} runs, {len(runs) - len(complete)} failed or were not run, "
         f"{int(complete['gridlock'].sum())} ended in gridlock and "
         f"{int((complete['teleports'] > 0).sum())} had teleports; "
-        "means include every complete run.",
+        "means include every complete run"
+        + (", and are not given where one was cut short." if complete["cut_short"].any() else "."),
     ]
     if len({record["versions"].get("shingo_code") for record in records}) > 1:
         sentences.append("The runs were not all made with the same revision of shingo's code.")

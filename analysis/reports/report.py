@@ -8,7 +8,14 @@ from pathlib import Path
 import pandas as pd
 
 from analysis import figures, run_folder
-from analysis.collection import METRIC_LABELS, describe_values, factors, load_runs, settings
+from analysis.collection import (
+    METRIC_LABELS,
+    completed,
+    describe_values,
+    factors,
+    load_runs,
+    settings,
+)
 from analysis.figures.signal_charts import busiest_signal, main_route
 from analysis.figures.style import looks
 from analysis.reports.document import Document
@@ -74,7 +81,7 @@ def _fill(
     write_csv(summarise(runs), document.folder / "summary.csv")
     document.heading("Results")
     document.table("summary", summary_table(runs))
-    controllers = sorted(set(runs.loc[runs["delay_s"].notna(), "controller"]))
+    controllers = sorted(set(completed(runs)["controller"]))
     baseline = baseline or ("existing" if "existing" in controllers else controllers[0])
     comparisons = pd.concat([compare(runs, baseline, metric) for metric in _COMPARED])
     if len(comparisons):
@@ -82,11 +89,11 @@ def _fill(
         document.table("comparisons", comparison_table(runs, comparisons))
     if (runs["status"] != "ok").any():
         document.table("problems", problem_table(runs))
-    document.heading("Figures")
-    complete = runs[runs["delay_s"].notna()]
-    _sweep_figures(document, complete)
-    examples = _setting_figures(document, complete)
-    _run_figures(document, examples, route, signal_id)
+    if len(driven := runs[runs["delay_s"].notna()]):
+        document.heading("Figures")
+        _sweep_figures(document, driven)
+        examples = _setting_figures(document, driven)
+        _run_figures(document, examples, route, signal_id)
     methods = methods_paragraph(runs)
     document.heading("Methods")
     document.paragraph(methods)
@@ -136,7 +143,7 @@ def _setting_figures(document: Document, runs: pd.DataFrame) -> pd.DataFrame:
             _ring_results(document, rows, number, where)
         examples.append(rows.sort_values("seed").drop_duplicates("controller"))
     # The best controllers, and the worst for contrast.
-    ranked = examples[0].sort_values("delay_s")
+    ranked = examples[0].sort_values(["cut_short", "delay_s"])
     return pd.concat([ranked[: _MOST_RUNS_DRAWN - 1], ranked[_MOST_RUNS_DRAWN - 1 :][-1:]])
 
 

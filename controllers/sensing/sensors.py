@@ -9,6 +9,7 @@ import numpy as np
 
 from controllers.interface.methods import DECISION_PERIOD_S, Context
 from controllers.interface.observation import HALTED_MPS
+from controllers.sensing.entries import Entries
 from controllers.sensing.signal_view import UNKNOWN_TURN, SignalView
 from networks.signals.approaches import approach_lanes
 
@@ -25,6 +26,8 @@ class Probe:
     next_links: Callable[[str], Sequence[tuple[str, int, float, str]]]
     people_on: Callable[[str], Sequence[str]]
     next_edge_of_person: Callable[[str], str]
+    waiting_to_enter: Callable[[], Sequence[str]]
+    route: Callable[[str], Sequence[str]]
 
 
 class _Sighting(NamedTuple):
@@ -73,6 +76,7 @@ class Sensors:
         self._tracks: dict[str, _Track] = {}
         self._places: dict[str, _Place] = defaultdict(_Place)
         self._kerbs: dict[str, dict[str, list[tuple[SignalView, int]]]] = defaultdict(dict)
+        self._entries = Entries(context.roads, context.signals, probe.route)
         self.views: dict[str, SignalView] = {}
         rng = np.random.default_rng([context.seed, 1])
         for signal in context.signals.values():
@@ -116,6 +120,8 @@ class Sensors:
         if len(tracks) > len(vehicle_ids):
             for gone in tracks.keys() - set(vehicle_ids):
                 self._learn(tracks.pop(gone), _UNSEEN)
+        if waiting := probe.waiting_to_enter():
+            self._read_entries(waiting)
         if self._makes_errors:
             for view in self.views.values():
                 view.add_errors()
@@ -162,6 +168,19 @@ class Sensors:
                 track.halted_s = 0.0
             if movement is not None or not ways:
                 view.turn_shares.record(rows, movement)
+
+    def _read_entries(self, waiting: Sequence[str]) -> None:
+        for lane, way in self._entries.first_in_each_lane(waiting):
+            for view, distance_m, row, movement, bits in self._places.get(lane, _UNSEEN).sightings:
+                if distance_m > self._range_m or any(seen[2] == row for seen in view.readings):
+                    continue
+                if self._connected and way and way.signal_id == view.signal.id:
+                    movement, bits = way.link, 1 << way.link
+                elif self._connected:
+                    continue
+                view.readings.append((distance_m, 0.0, row, movement, 0.0))
+                view.present |= bits
+                view.halted |= bits
 
     def _read_kerbs(self) -> None:
         for kerb, crossings in self._kerbs.items():

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from analysis.problems import problems
 from experiments import api, display
 from experiments.config.composition import Composer
 from experiments.config.words import tolerant
@@ -19,8 +20,8 @@ def main(arguments: Namespace) -> None:
         done = len(result.runs) - len(result.failures)
         print(f"{done} of {len(result.runs)} runs are complete ({result.reused} were reused)")
         for run in result.runs:
-            if run.is_complete and run.metrics["gridlock"]:
-                print(f"Warning: gridlock in {run.folder}")
+            if run.is_complete and (found := problems(run)):
+                print(f"Warning: {' and '.join(found)} in {run.folder}")
         print(f"Wrote {result.folder}; `shingo report` turns it into tables and figures")
         result.check()
     else:

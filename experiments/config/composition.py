@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -48,14 +48,33 @@ class Composer:
 
     def compose(self, overrides: Sequence[str], mode: RunMode = RunMode.RUN) -> DictConfig:
         """The whole config, Hydra's own node included."""
-        with self._plain_errors():
+        with self._plain_errors(overrides):
             return self.hydra.compose_config("config", list(overrides), mode, from_shell=True)
+
+    def keys(self, composed: DictConfig) -> list[str]:
+        """The dotted keys that a run can override, those of nested mappings included."""
+
+        def within(node: Any, prefix: str) -> Iterator[str]:
+            for key, value in node.items() if isinstance(node, dict) else ():
+                yield f"{prefix}{key}"
+                yield from within(value, f"{prefix}{key}.")
+
+        return [
+            key
+            for key in within(OmegaConf.to_container(composed), "")
+            if not key.startswith("hydra")
+        ]
 
     def resolve(self, composed: DictConfig) -> Config:
         """The run's own part as plain data, with its labels filled in."""
         with self._plain_errors():
             HydraConfig.instance().set_config(composed)
             config = {str(key): _plain(composed[key]) for key in composed if key != "hydra"}
+        if "experiment" in config and (choice := composed.hydra.runtime.choices.get("experiment")):
+            raise ShingoError(
+                f"{self._file('experiment', choice)}: it must begin with `# @package _global_`, "
+                "or its keys end up under `experiment`"
+            )
         for group in ("network", "controller"):
             if not isinstance(config.get(group), dict):
                 raise ShingoError(f"{group}: choose from {', '.join(self.choices(group))}")
@@ -89,21 +108,66 @@ class Composer:
         return list(self.hydra.config_loader.get_group_options(group, ObjectType.CONFIG))
 
     @contextmanager
-    def _plain_errors(self) -> Iterator[None]:
+    def _plain_errors(self, overrides: Sequence[str] = ()) -> Iterator[None]:
         try:
             yield
         except MissingMandatoryValue as error:
             raise ShingoError(f"{error.full_key}: needs a value") from None
         except (HydraException, OmegaConfBaseException, YAMLError, ValueError) as error:
-            raise ShingoError(self._explain(error)) from None
+            raise ShingoError(self._explain(error, overrides)) from None
 
-    def _explain(self, error: Exception) -> str:
+    def _file(self, group: str, choice: str) -> Path:
+        own = self.user_dir / group / f"{choice}.yaml" if self.user_dir else None
+        return own if own and own.exists() else CONF / group / f"{choice}.yaml"
+
+    def _no_such_choice(self, group: str, choice: str) -> str:
+        wrong = (
+            self.user_dir / group / f"{choice.removesuffix('.yml')}.yml" if self.user_dir else None
+        )
+        if wrong and wrong.exists():
+            return f"{wrong}: Hydra reads only .yaml files; rename it to {wrong.stem}.yaml"
+        return f"{group}={choice}: no such choice{suggestion(choice, self.choices(group))}"
+
+    def _unknown_key(self, key: str, overrides: Sequence[str]) -> str:
+        chosen = [word for word in overrides if word.partition("=")[0] in GROUPS]
+        group, hint = key.partition(".")[0], ""
+        with suppress(HydraException, ShingoError):
+            known = self.keys(self.compose(chosen))
+            if group in GROUPS[:2] and key not in known:
+                options = (f"{group}={choice}" for choice in self.choices(group))
+                owners = [word for word in options if key in self._keys_with(word)]
+                hint = f"; it needs {' or '.join(owners)}" * bool(owners)
+            same_name = [own for own in known if own.endswith(f".{key.rpartition('.')[2]}")]
+            hint = (
+                hint
+                or suggestion(key, same_name[:1], or_all=False)
+                or suggestion(key, known, or_all=False)
+            )
+        return f"{key}: unknown key{hint or ' (`shingo run --cfg` lists the keys)'}"
+
+    def _keys_with(self, choice: str) -> list[str]:
+        try:
+            return self.keys(self.compose([choice]))
+        except ShingoError:
+            return []  # a fault in another file is not the one to report
+
+    def _not_utf8(self, error: UnicodeDecodeError) -> str:
+        files = sorted(self.user_dir.rglob("*.yaml")) if self.user_dir else []
+        for file in (file for file in files if error.object[:200] in file.read_bytes()):
+            line = error.object[: error.start].count(b"\n") + 1
+            return f"{file}, line {line}: not UTF-8; save the file as UTF-8"
+        return "a YAML file is not UTF-8; save it as UTF-8"
+
+    def _explain(self, error: Exception, overrides: Sequence[str]) -> str:
         text = str(error) or str(error.__cause__)
+        if isinstance(error, UnicodeDecodeError):
+            return self._not_utf8(error)
         if found := re.search(r"Could not find '([\w/]+)/([^']+)'", text):
-            group, choice = found.groups()
-            return f"{group}={choice}: no such choice{suggestion(choice, self.choices(group))}"
+            return self._no_such_choice(found[1], found[2])
         if found := re.search(r"Could not override '([^']+)'", text):
-            return f"{found[1]}: unknown key (`shingo run --cfg` lists the keys)"
+            is_typed = any(word.startswith(f"{found[1]}=") for word in overrides)
+            if is_typed and found[1] not in GROUPS:
+                return self._unknown_key(found[1], overrides)
         if found := re.search(r"Ambiguous value for argument '(.+)'", text):
             return f"{found[1]}: add -m to sweep over these values, or quote them to mean one"
         first_paragraph = text.split("\n\n")[0].split("\nSee http")[0]

@@ -22,6 +22,7 @@ from networks.params import Bounds, NonNegative, Positive, build
 from networks.rings.ring_roads import Rings
 from networks.scenario import Network
 from networks.sumo_files import sumo_tools
+from networks.sumo_files.contents import file_hash
 
 _LONGEST_RUN_S = 60 * 86400
 
@@ -135,14 +136,6 @@ def _build(
 def _live_hashes(cls: type) -> dict[str, str]:
     is_ours = cls.__module__.partition(".")[0] in PACKAGES
     return {} if is_ours else {f"class {cls.__name__}": live_code.digest_of(cls)}
-
-
-def file_hash(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise ShingoError(f"{path}: {error.strerror}") from None
 
 
 @functools.cache

@@ -6,7 +6,8 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator, Sequence
+import traceback
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,11 @@ Sumo = Any
 
 # libsumo holds one simulation per process, and a second start would silently replace the first.
 _LIBSUMO_IN_USE = threading.Lock()
+_NO_TRACI = (
+    "a controller cannot call TraCI; it reads the observation and returns the movements that it "
+    "wants green"
+)
+_FOR_EVER_S = 1e7
 
 
 def load_libsumo() -> Sumo:
@@ -33,7 +39,13 @@ def load_libsumo() -> Sumo:
 
 
 @contextlib.contextmanager
-def running(arguments: Sequence[str], use_traci: bool, gui: bool, log: Path) -> Iterator[Sumo]:
+def running(
+    arguments: Sequence[str],
+    use_traci: bool,
+    gui: bool,
+    log: Path,
+    explained: Callable[[str], str] = str,
+) -> Iterator[Sumo]:
     """A started simulation, closed afterwards whatever happens. SUMO's messages go to `log`."""
     session = _traci(arguments, gui, log) if use_traci or gui else _libsumo(arguments, log)
     try:
@@ -42,10 +54,13 @@ def running(arguments: Sequence[str], use_traci: bool, gui: bool, log: Path) -> 
     except Exception as error:
         if type(error).__name__ not in ("TraCIException", "FatalTraCIError"):
             raise
+        frames = traceback.extract_tb(error.__traceback__)
+        if own := [frame for frame in frames if frame.name in ("decide", "programs")]:
+            raise ShingoError(f"{own[-1].filename}, line {own[-1].lineno}: {_NO_TRACI}") from None
         printed = log.read_text(encoding="utf-8", errors="replace")
         if "Error: " not in printed and not any(n in printed for n in sumo_tools.SYSTEM_LIBRARIES):
             printed = "Error: " + str(error).replace("\n", " ")
-        raise ShingoError(f"SUMO stopped: {sumo_tools.reason(printed)}") from None
+        raise ShingoError(f"SUMO stopped: {explained(sumo_tools.reason(printed))}") from None
 
 
 def vehicle_reader(sumo: Sumo, name: str) -> Any:
@@ -61,7 +76,29 @@ def probe(sumo: Sumo) -> Probe:
         next_links=sumo.vehicle.getNextTLS,
         people_on=sumo.edge.getLastStepPersonIDs,
         next_edge_of_person=sumo.person.getNextEdge,
+        waiting_to_enter=sumo.simulation.getPendingVehicles,
+        route=sumo.vehicle.getRoute,
     )
+
+
+def light_switch(sumo: Sumo) -> Callable[[str, str], None]:
+    """Sets a signal's state string until it is set again.
+
+    With `setRedYellowGreenState` alone SUMO would take a red to be for ever, and discard vehicles
+    that enter too fast to stop for it. So the state is followed by a green that never comes.
+    """
+    lights, known = sumo.trafficlight, set()
+
+    def show(signal_id: str, state: str) -> None:
+        if signal_id not in known:
+            known.add(signal_id)
+            steps = [lights.Phase(_FOR_EVER_S, letters) for letters in (state, "G" * len(state))]
+            lights.setProgramLogic(signal_id, lights.Logic("online", 0, 0, steps))
+        # This replaces the first step of the program called online, and makes it last one step.
+        lights.setRedYellowGreenState(signal_id, state)
+        lights.setPhaseDuration(signal_id, _FOR_EVER_S)
+
+    return show
 
 
 def pedals(sumo: Sumo) -> Pedals:
@@ -108,11 +145,7 @@ def _traci(arguments: Sequence[str], gui: bool, log: Path) -> Iterator[Sumo]:
         raise ShingoError("sim.gui: there is no screen (DISPLAY is not set)")
     port = getFreeSocketPort()
     program = sumo_tools.binary("sumo-gui" if gui else "sumo")
-    words = list(arguments)
-    if "--remote-port" in words:
-        del words[(at := words.index("--remote-port")) : at + 2]
-    if gui:
-        words += ["--error-log", str(log)]
+    words = [*arguments, *["--error-log", str(log)] * gui]
     with log.open("ab") as file:
         process = subprocess.Popen(
             [str(program), *words, "--remote-port", str(port)],

@@ -1,6 +1,5 @@
 """Turn a run into a scenario that plain SUMO replays."""
 
-import os
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -8,12 +7,13 @@ from pathlib import Path
 
 from analysis import outputs, run_folder
 from analysis.run_folder import Run
-from experiments.config.spec import Settings, file_hash, instantiate
-from experiments.simulation.sumo_options import traffic_options
+from experiments.config.spec import instantiate, settings_of
+from experiments.simulation.simulate import loadable
+from experiments.simulation.sumo_options import write_scenario
 from networks.errors import ShingoError
-from networks.params import build
-from networks.scenario import Network, Scenario
-from networks.sumo_files.config_files import INPUT_OPTIONS, write_sumocfg
+from networks.scenario import Network
+from networks.sumo_files import xml_files
+from networks.sumo_files.contents import file_hash
 from networks.sumo_files.programs import Program, Step, write_programs
 
 _NAME = "run.sumocfg"
@@ -25,45 +25,25 @@ def export_run(run: Run, folder: Path) -> Path:
         raise ShingoError(f"{folder}: it is not empty; remove it, or choose another --out")
     network: Network = instantiate(run.config["network"], "network", (Network,))
     for file in network.input_files():
-        if run.record["input_hashes"].get(str(file)) != file_hash(file):
+        if run.record["input_hashes"].get(str(file), digest := file_hash(file)) != digest:
             raise ShingoError(f"{file}: it has changed since the run")
-    own = {key: value for key, value in run.config.items() if key not in ("network", "controller")}
-    settings = build(Settings, own, "")
+    settings = settings_of(run.config)
     folder.absolute().parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder.absolute().parent, prefix=".export-") as scratch:
         draft = Path(scratch, "scenario")
         draft.mkdir()
         scenario = network.build(settings.seed, settings.sim.end, Path(scratch))
-        names = _copy_inputs(network, scenario, draft)
-        additional = [names[file] for file in scenario.additional_files]
-        if (run.folder / run_folder.PROGRAMS).exists():
-            shutil.copyfile(run.folder / run_folder.PROGRAMS, draft / run_folder.PROGRAMS)
-        elif programs := list(_replayed(run)):
-            write_programs(draft / run_folder.PROGRAMS, programs)
-        additional += [run_folder.PROGRAMS] * (draft / run_folder.PROGRAMS).exists()
-        options: dict[str, object] = {**scenario.options, "gui-settings-file": ""}
-        for key in set(INPUT_OPTIONS[3:]) & set(options):
-            files = (network.input_files()[0].parent / x for x in scenario.options[key].split(","))
-            options[key] = ",".join(names[file] for file in files)
-        options |= traffic_options(scenario, settings, run.record["end_s"])
-        routes = [names[file] for file in scenario.route_files]
-        write_sumocfg(draft / _NAME, names[scenario.net_file], routes, additional, options)
+        planned = run.folder / run_folder.PROGRAMS
+        if planned.exists():
+            shutil.copyfile(planned, draft / planned.name)
+            taken_over = [item.attrib["id"] for item in xml_files.children(planned)]
+        elif taken_over := run.record["controlled_signals"]:
+            write_programs(draft / planned.name, loadable(list(_replayed(run)), scenario))
+        extras = [draft / planned.name] * bool(taken_over)
+        end_s = run.record["end_s"]
+        write_scenario(draft / _NAME, scenario, settings, end_s, taken_over, extras, copies=True)
         draft.replace(folder)
     return folder / _NAME
-
-
-def _copy_inputs(network: Network, scenario: Scenario, folder: Path) -> dict[Path, str]:
-    """A user's files keep their layout, since they may include one another."""
-    if scenario.config_file:
-        files = network.input_files()[1:]
-        root = os.path.commonpath([os.path.normpath(file.parent) for file in files])
-        names = {file: Path("inputs", os.path.relpath(file, root)).as_posix() for file in files}
-    else:
-        names = {file: file.name for file in (scenario.net_file, *scenario.route_files)}
-    for file, name in names.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(file, folder / name)
-    return names
 
 
 def _replayed(run: Run) -> Iterator[Program]:

@@ -10,8 +10,10 @@ import shutil
 import tempfile
 import time
 import traceback
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import yaml
 
@@ -20,29 +22,53 @@ from analysis.measures.metrics import analyse
 from analysis.run_folder import Run, json_text
 from experiments.config.composition import Config
 from experiments.config.spec import RunSpec, code_hash
+from experiments.simulation.checks import thins_demand
 from experiments.simulation.simulate import ShareDone, Simulated, simulate
 from networks.errors import ShingoError, describe
 from networks.sumo_files import sumo_tools, xml_files
+from networks.sumo_files.contents import file_hash
 
-_REPLACED = ".replaced"
+_ORDER = ".order"
 
 
-def holds_result_of(folder: Path, spec: RunSpec) -> bool:
+class Order(NamedTuple):
+    """Which result a pending folder waits for, and which sweep asked for it."""
+
+    fingerprint: str = ""
+    sweep_id: str = ""
+
+
+def order_of(folder: Path) -> Order:
+    try:
+        return Order(*(folder / _ORDER).read_text(encoding="utf-8").split()[:2])
+    except OSError:
+        return Order()
+
+
+def is_ordered(folder: Path, fingerprint: str) -> bool:
+    return order_of(folder).fingerprint == fingerprint
+
+
+def holds_result(folder: Path, fingerprint: str) -> bool:
     run = Run(folder)
     try:
-        return bool(run.metrics) and run.record.get("fingerprint") == spec.fingerprint
+        return bool(run.metrics) and run.record.get("fingerprint") == fingerprint
     except ShingoError:
         return False
 
 
-def prepare(folder: Path, config: Config) -> None:
+def prepare(folder: Path, config: Config, order: Order | None = None) -> None:
     """Make `folder` a pending run. A result already there is set aside until the new one is in."""
     folder.mkdir(parents=True, exist_ok=True)
     ours = (folder / run_folder.RECORD).exists() or (folder / run_folder.ERROR).exists()
     if (folder / run_folder.CONFIG).exists() and not ours and not Run(folder).is_ours:
         raise ShingoError(f"{folder}: it holds a {run_folder.CONFIG} that shingo did not write")
+    if order:
+        _write_atomically(folder / _ORDER, " ".join(order))
+    else:
+        (folder / _ORDER).unlink(missing_ok=True)
     if Run(folder).is_complete:
-        aside = folder / _REPLACED
+        aside = folder / run_folder.REPLACED
         shutil.rmtree(aside, ignore_errors=True)
         aside.mkdir()
         written = run_folder.METRICS, run_folder.CONFIG, *_recorded_files(folder)
@@ -57,25 +83,34 @@ def config_text(config: Config) -> str:
     return yaml.safe_dump(config, allow_unicode=True, sort_keys=False)
 
 
-def execute(folder: Path, spec: RunSpec, report: ShareDone = lambda share: None) -> Run:
-    """Run into a prepared folder. On failure it gets an error.txt and no metrics.json."""
+def execute(
+    folder: Path,
+    spec: RunSpec,
+    report: ShareDone = lambda share: None,
+    is_wanted: Callable[[], bool] = lambda: True,
+) -> Run:
+    """Run into a prepared folder. On failure it gets an error.txt and no metrics.json.
+
+    If the run is no longer wanted when it ends, the folder is left as it is.
+    """
     started = time.perf_counter()
     # SUMO splits paths at commas and takes colons for sockets, so it works in a plain folder.
     with tempfile.TemporaryDirectory(prefix="shingo-") as scratch:
         out = Path(scratch) / "out"
         out.mkdir()
         try:
-            simulated = simulate(spec, out, report)
-            _finish(folder, spec, simulated, out, started)
+            metrics = _analysed(spec, simulate(spec, out, report), out, started)
+            if is_wanted():
+                _publish(out, metrics, folder)
         except Exception as error:
             message = describe(error)
             with contextlib.suppress(OSError):
                 is_expected = isinstance(error, ShingoError | OSError)
                 details = "" if is_expected else "\n" + traceback.format_exc()
-                record_failure(folder, message + details)
-                shutil.copy(out / run_folder.LOG, folder)
+                if is_wanted():
+                    record_failure(folder, message + details)
+                    shutil.copy(out / run_folder.LOG, folder)
             raise ShingoError(message) from error
-    shutil.rmtree(folder / _REPLACED, ignore_errors=True)
     return Run(folder)
 
 
@@ -83,8 +118,15 @@ def record_failure(folder: Path, message: str) -> None:
     (folder / run_folder.ERROR).write_text(message + "\n", encoding="utf-8")
 
 
-def _finish(folder: Path, spec: RunSpec, simulated: Simulated, out: Path, started: float) -> None:
+def _analysed(spec: RunSpec, simulated: Simulated, out: Path, started: float) -> dict[str, Any]:
+    """Completes `out`, except for the metrics, which it returns."""
+    for name, digest in spec.scenario_hashes.items():
+        # SUMO reads demand as it goes. Code was read once, and is not read again.
+        is_file = Path(name).is_absolute() and not name.endswith(".py")
+        if is_file and file_hash(Path(name)) != digest:
+            raise ShingoError(f"{name}: it changed during the run")
     scenario = simulated.scenario
+    thinned = thins_demand(scenario, spec.settings.sim.scale)
     record = {
         "format_version": run_folder.FORMAT_VERSION,
         "fingerprint": spec.fingerprint,
@@ -96,10 +138,14 @@ def _finish(folder: Path, spec: RunSpec, simulated: Simulated, out: Path, starte
             **{name: importlib.metadata.version(name) for name in ("numpy", "hydra-core")},
         },
         "input_hashes": spec.input_hashes,
+        "controller_inputs": list(spec.controller_hashes),
         "begin_s": scenario.begin_s,
         **asdict(simulated.outcome),
+        "thins_demand": thinned,
+        "counts_all_people": not (thinned or scenario.state_file),
         "stepping_peak_mb": _peak_mb(),
         "controlled_signals": simulated.controlled_signals,
+        "taken_over_signals": [signal.id for signal in simulated.taken_over],
         "notices": simulated.notices,
     }
     (out / run_folder.RECORD).write_text(json_text(record), encoding="utf-8")
@@ -115,9 +161,16 @@ def _finish(folder: Path, spec: RunSpec, simulated: Simulated, out: Path, starte
     record["peak_mb"] = _peak_mb()
     record["wall_s"] = time.perf_counter() - started
     (out / run_folder.RECORD).write_text(json_text(record), encoding="utf-8")
+    return metrics
+
+
+def _publish(out: Path, metrics: dict[str, Any], folder: Path) -> None:
+    (folder / run_folder.METRICS).unlink(missing_ok=True)
     for file in sorted(out.iterdir()):
         shutil.move(file, folder / file.name)
     _write_atomically(folder / run_folder.METRICS, json_text(metrics))
+    (folder / run_folder.ERROR).unlink(missing_ok=True)
+    shutil.rmtree(folder / run_folder.REPLACED, ignore_errors=True)
 
 
 def _peak_mb() -> float | None:

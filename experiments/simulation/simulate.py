@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from analysis import run_folder
@@ -10,14 +10,16 @@ from controllers.interface.methods import Context, Controller, Planner
 from controllers.supervisor import Supervisor
 from experiments.config.spec import RunSpec
 from experiments.simulation import backend
+from experiments.simulation.checks import check_scenario, read_log, scenario_notices
 from experiments.simulation.step_loop import Actor, Outcome, run_steps
-from experiments.simulation.sumo_options import sumo_arguments
+from experiments.simulation.sumo_options import recording_arguments, write_recorders, write_scenario
 from networks.building.route_flows import mean_route_flows
 from networks.errors import ShingoError
-from networks.scenario import Scenario
+from networks.scenario import RouteFlows, Scenario
 from networks.signals.derivation import survey_signals
+from networks.signals.model import Signal
 from networks.sumo_files import xml_files
-from networks.sumo_files.programs import Program, write_programs
+from networks.sumo_files.programs import Program, parse_program, promising_green, write_programs
 from networks.tables.conflicts import with_conflicts
 
 ShareDone = Callable[[float | None], None]
@@ -30,6 +32,7 @@ class Simulated:
     outcome: Outcome
     notices: list[str]
     controlled_signals: list[str]  # set from outside SUMO
+    taken_over: list[Signal]  # those, or the ones that a planner gave a program
 
 
 def make_context(spec: RunSpec, scenario: Scenario) -> tuple[Context, list[str]]:
@@ -46,45 +49,89 @@ def make_context(spec: RunSpec, scenario: Scenario) -> tuple[Context, list[str]]
 
 def simulate(spec: RunSpec, out: Path, report: ShareDone) -> Simulated:
     """Write the outputs into `out`, and working files into its parent."""
-    sim = spec.settings.sim
-    scenario = spec.network.build(spec.settings.seed, sim.end, out.parent)
+    settings, sim, controller = spec.settings, spec.settings.sim, spec.controller
+    scenario = spec.network.build(settings.seed, sim.end, out.parent)
     end_s = sim.end if sim.end is not None else scenario.end_s
-    _check_scenario(scenario, end_s, sim.warmup)
-    spec.settings.rings.find(scenario.roads)  # so that a mistake shows before the run
+    check_scenario(scenario, end_s, sim.warmup)
+    settings.rings.find(scenario.roads)  # so that a mistake shows before the run
     context, notices = make_context(spec, scenario)
+
+    extras, programs = [write_recorders(out.parent, scenario.begin_s + sim.warmup)], []
+    controlled = list(context.signals) if isinstance(controller, Controller) else []
+    if isinstance(controller, Planner):
+        demand = functools.cache(lambda: _scaled_demand(scenario, end_s, sim.scale))
+        if programs := loadable(_planned(controller, context, demand), scenario):
+            write_programs(out / run_folder.PROGRAMS, programs)
+            extras.insert(0, write_programs(out.parent / run_folder.PROGRAMS, programs))
+        notices += controller.notices()
+    taken_over = controlled or [program.signal_id for program in programs]
+    notices += scenario_notices(scenario, bool(taken_over))
     if not context.signals:
         notices.append("the network has no signal to control")
-    if float(scenario.options.get("max-depart-delay", -1)) >= 0:
-        notices.append("max-depart-delay is ignored, as it would drop demand")
-    extras, programs = [], []
-    if isinstance(spec.controller, Planner):
-        demand = functools.cache(lambda: _scaled_demand(scenario, end_s, sim.scale))
-        if programs := spec.controller.programs(context, demand):
-            extras.append(write_programs(out / run_folder.PROGRAMS, programs))
-        notices += spec.controller.notices()
-    arguments = sumo_arguments(scenario, spec.settings, end_s, extras, out)
+    config_file = out.parent / "run.sumocfg"
+    stage = write_scenario(config_file, scenario, settings, end_s, taken_over, extras)
+    arguments = recording_arguments(config_file, settings, out)
 
     def progress(now_s: float) -> None:
         report((now_s - scenario.begin_s) / (end_s - scenario.begin_s) if end_s else None)
 
+    log = out / run_folder.LOG
     with (
-        backend.running(arguments, sim.backend == "traci", sim.gui, out / run_folder.LOG) as sumo,
+        backend.running(arguments, sim.backend == "traci", sim.gui, log, stage.explained) as sumo,
         (out / run_folder.HALTS).open("w", encoding="utf-8") as halts,
     ):
+        _check_start(sumo, scenario, programs)
         actors = []
-        if isinstance(spec.controller, Controller) and context.signals:
-            actors.append(_signal_actor(sumo, spec.controller, context))
-        if spec.settings.advice.share:
+        if isinstance(controller, Controller) and controlled:
+            actors.append(_signal_actor(sumo, controller, context))
+        if settings.advice.share:
             actors.append(_rider_actor(sumo, spec, scenario, programs))
-        locked_after_s = max(sim.gridlock, 2 * spec.settings.signals.max_red)
+        locked_after_s = max(sim.gridlock, 2 * settings.signals.max_red)
         outcome = run_steps(sumo, actors, end_s, locked_after_s, halts, progress)
     if sim.warmup and outcome.end_s <= scenario.begin_s + sim.warmup:
         raise ShingoError(f"sim.warmup: the run ended at {outcome.end_s:g} s, within the warm-up")
+    notices += read_log(log, scenario, stage.explained)
     for name in (run_folder.SIGNALS, run_folder.EDGE_DATA):
         if not (out / name).exists():
             xml_files.write(out / name, "empty", [])
-    controlled = list(context.signals) if isinstance(spec.controller, Controller) else []
-    return Simulated(scenario, outcome, notices, controlled)
+    signals = [context.signals[signal_id] for signal_id in taken_over]
+    return Simulated(scenario, outcome, notices, controlled, signals)
+
+
+def loadable(programs: Sequence[Program], scenario: Scenario) -> list[Program]:
+    """Under names that the scenario does not use, and such that SUMO discards no vehicle."""
+    found = []
+    for program in programs:
+        while program.name in scenario.roads.program_names:
+            program = replace(program, name=f"{program.name}+")
+        own = scenario.roads.programs[program.signal_id]
+        promised = [frozenset().union(*(s.showing("G") for s in p.steps)) for p in (own, program)]
+        is_short = program.kind == "static" and not promised[0] <= promised[1]
+        found.append(promising_green(program, scenario.begin_s) if is_short else program)
+    return found
+
+
+def _planned(planner: Planner, context: Context, demand: Callable[[], RouteFlows]) -> list[Program]:
+    programs = list(planner.programs(context, demand))
+    for program in programs:
+        if not isinstance(program, Program) or program.signal_id not in context.signals:
+            raise ShingoError(
+                f"{type(planner).__name__}.programs must return programs for the signals in "
+                f"context.signals, not {getattr(program, 'signal_id', program)!r}"
+            )
+    return programs
+
+
+def _check_start(sumo: backend.Sumo, scenario: Scenario, programs: Sequence[Program]) -> None:
+    """What was worked out from the files must be what SUMO made of them."""
+    if abs((now_s := sumo.simulation.getTime()) - scenario.begin_s) > 1e-3:
+        raise ShingoError(
+            f"{scenario.config_file}: SUMO starts at {now_s:g} s, not at {scenario.begin_s:g} s; "
+            "set <begin> to that time"
+        )
+    for program in programs:
+        if (name := sumo.trafficlight.getProgram(program.signal_id)) != program.name:
+            raise ShingoError(f"signal {program.signal_id}: SUMO runs program {name}, not the plan")
 
 
 def _scaled_demand(
@@ -94,25 +141,9 @@ def _scaled_demand(
     return {route: flow * factor for route, flow in mean_route_flows(scenario, end_s).items()}
 
 
-def _check_scenario(scenario: Scenario, end_s: float | None, warmup_s: float) -> None:
-    if end_s is not None and end_s <= scenario.begin_s:
-        raise ShingoError(
-            f"sim.end: {end_s:g} s is not after the scenario's start, {scenario.begin_s:g} s; "
-            "it is a time on the simulation clock, not a duration"
-        )
-    if end_s is not None and scenario.begin_s + warmup_s >= end_s:
-        raise ShingoError(f"sim.warmup: {warmup_s:g} s leaves nothing of the run")
-    if scenario.options.get("mesosim", "false").lower() in ("true", "1", "yes", "on"):
-        raise ShingoError(f"{scenario.config_file}: <mesosim> has no lanes to sense; remove it")
-    if scenario.config_file:
-        # SUMO reads demand as it goes, and would not notice damage beyond the end of the run.
-        for file in scenario.route_files:
-            xml_files.check_whole(file)
-
-
 def _signal_actor(sumo: backend.Sumo, controller: Controller, context: Context) -> Actor:
     supervisor = Supervisor(controller, context, backend.probe(sumo))
-    show = sumo.trafficlight.setRedYellowGreenState
+    show = backend.light_switch(sumo)
 
     def act(now_s: float, vehicle_ids: Sequence[str]) -> None:
         for signal_id, state in supervisor.step(now_s, vehicle_ids):
@@ -126,7 +157,10 @@ def _rider_actor(
 ) -> Actor:
     from controllers.advice.riders import Riders
 
-    active = {**scenario.roads.programs, **{program.signal_id: program for program in programs}}
+    active = {
+        **scenario.roads.programs,
+        **{p.signal_id: parse_program(p.to_element()) for p in programs},
+    }
     fixed = {name: program for name, program in active.items() if program.kind == "static"}
     if isinstance(spec.controller, Controller) or (active and not fixed):
         raise ShingoError(

@@ -1,5 +1,6 @@
 """Step a simulation to its end."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,14 +14,20 @@ Actor = Callable[[float, Sequence[str]], None]
 Progress = Callable[[float], None]
 
 _PROGRESS_PERIOD_S = 30.0
+_LONGEST_LOCK_S = 86400.0
 
 
 @dataclass(frozen=True)
 class Outcome:
     end_s: float
+    step_s: float
     longest_standstill_s: float  # of any vehicle, at the end
     sumo_step_s: float
     control_s: float
+    cut_short: bool  # it had no end time, and was stopped because nothing moved any more
+    arrived_before: int  # in the run that a saved state comes from
+    never_called: list[str]  # vehicles that depart only when someone boards, and nobody did
+    discarded: int  # vehicles that SUMO loaded, and dropped before they entered
 
 
 def run_steps(
@@ -31,7 +38,9 @@ def run_steps(
     halts: TextIO,
     progress: Progress,
 ) -> Outcome:
-    """Run until `end_s`; without one, until all have arrived or nothing moves any more.
+    """Run until `end_s`; without one, until all have arrived.
+
+    If nothing moves any more, it goes on until all the demand is due, so that all of it counts.
 
     SUMO counts each vehicle's stops but not where they happen, so that is written to `halts`.
     """
@@ -41,7 +50,8 @@ def run_steps(
     standing_s: list[float] = []
     standing_s_of = vehicle_reader(sumo, "getWaitingTime")
     sumo_step_s = control_s = 0.0
-    next_check_s = now_s
+    next_check_s, locked_since_s, cut_short = now_s, math.inf, False
+    arrived_before = _total(sumo, "vehicles.inserted") - _total(sumo, "vehicles.running")
     while now_s < end_s if end_s is not None else simulation.getMinExpectedNumber() > 0:
         started = time.perf_counter()
         for actor in actors:
@@ -60,9 +70,50 @@ def run_steps(
             next_check_s = now_s + _PROGRESS_PERIOD_S
             progress(now_s)
             if end_s is None and _is_locked(sumo, vehicle_ids, standing_s, locked_after_s):
-                break
+                locked_since_s = min(locked_since_s, now_s)
+                if cut_short := not _is_more_due(sumo) or now_s > locked_since_s + _LONGEST_LOCK_S:
+                    break
     people_s = map(sumo.person.getWaitingTime, _walkers(sumo))
-    return Outcome(now_s, max([*standing_s, *people_s], default=0.0), sumo_step_s, control_s)
+    longest_s = max([*standing_s, *people_s], default=0.0)
+    uncalled = _never_called(sumo)
+    return Outcome(
+        now_s,
+        step_s,
+        longest_s,
+        sumo_step_s,
+        control_s,
+        cut_short,
+        arrived_before,
+        uncalled,
+        _discarded(sumo),
+    )
+
+
+def _total(sumo: Sumo, name: str) -> int:
+    return int(sumo.simulation.getParameter("", f"stats.{name}"))
+
+
+def _discarded(sumo: Sumo) -> int:
+    waiting = len(sumo.vehicle.getLoadedIDList()) - _total(sumo, "vehicles.running")
+    return _total(sumo, "vehicles.loaded") - _total(sumo, "vehicles.inserted") - waiting
+
+
+def _is_more_due(sumo: Sumo) -> bool:
+    present = ("vehicles.running", "vehicles.waiting", "persons.running")
+    return bool(sumo.simulation.getMinExpectedNumber() > sum(_total(sumo, x) for x in present))
+
+
+def _never_called(sumo: Sumo) -> list[str]:
+    """Those that have no departure time, and so no departure delay."""
+    vehicle = sumo.vehicle
+    started = {*vehicle.getIDList(), *sumo.simulation.getPendingVehicles()}
+    return [
+        name
+        for name in vehicle.getLoadedIDList()
+        if name not in started
+        and vehicle.getDeparture(name) < 0
+        and vehicle.getDepartDelay(name) == 0
+    ]
 
 
 def _is_locked(

@@ -1,68 +1,88 @@
-"""SUMO's command line for a run."""
+"""What SUMO is given for a run: the scenario's staged files, and its options."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from analysis import run_folder
 from experiments.config.spec import Settings
 from networks.scenario import Scenario
 from networks.sumo_files import xml_files
+from networks.sumo_files.config_files import (
+    MAIN_INPUTS,
+    is_display_input,
+    is_input,
+    is_output,
+    named_files,
+    write_sumocfg,
+)
+from networks.sumo_files.contents import contents, with_referenced
+from networks.sumo_files.staging import OutputNames, Stage
 from networks.sumo_files.xml_files import element
 
 SUMMARY_PERIOD_S = 10
 
-# Options of a user's scenario that would drop demand or change how outputs are written.
-_PINNED = {
-    "random": False,
-    "max-depart-delay": -1,
-    "human-readable-time": False,
-    "output-suffix": "",
-    "output.format": "xml",
-    "precision": 2,
-    "device.tripinfo.probability": -1,
-    "device.vehroute.probability": -1,
-    "vehroute-output.dua": False,
-    "vehroute-output.internal": False,
-    "vehroute-output.intended-depart": False,
-    "vehroute-output.skip-ptlines": False,
-    "remote-port": 0,
-    "verbose": False,
-    "duration-log.statistics": False,
-}
+# Options of a user's scenario that would drop demand, or change what is recorded, where or how.
+_OVERRULED = re.compile(
+    r"random|max-depart-delay|max-num-teleports|remote-port|num-clients|configuration-file"
+    r"|save-(configuration|template|schema|commented).*|help|version|print-options|verbose"
+    r"|no-warnings|aggregate-warnings|language|log\..*|duration-log\..*|xml-validation.*"
+    r"|output-prefix|output-suffix|output\..*|precision|human-readable-time"
+    r"|device\.(tripinfo|vehroute)\..*"
+    r"|(tripinfo|personinfo|vehroute|personroute|summary|statistic)-output.*"
+)
+_TRAJECTORY_OPTIONS = re.compile(r"fcd-output.*|device\.fcd\..*")
 
 
-def traffic_options(
-    scenario: Scenario, settings: Settings, end_s: float | None
-) -> dict[str, object]:
-    """The options that decide how traffic moves, where the scenario's own must give way."""
-    sim = settings.sim
-    unless_set = {"time-to-teleport": -1, "collision.action": "warn", "aggregate-warnings": 20}
-    chosen = {
-        "seed": settings.seed,
-        "end": end_s,
-        "step-length": sim.step,
-        "scale": sim.scale,
-        "time-to-teleport": sim.teleport,
-        "collision.check-junctions": sim.check_junctions or None,
-    }
-    return {
-        **{key: value for key, value in _PINNED.items() if key in scenario.options},
-        **{key: value for key, value in unless_set.items() if key not in scenario.options},
-        **{key: value for key, value in chosen.items() if value is not None},
-    }
+def write_scenario(
+    path: Path,
+    scenario: Scenario,
+    settings: Settings,
+    end_s: float | None,
+    taken_over: Collection[str],
+    extras: Sequence[Path],
+    copies: bool = False,
+) -> Stage:
+    """Write a .sumocfg file with all that decides how traffic moves, and `inputs/` beside it.
+
+    `extras` are further additional files, in the folder of `path`.
+    """
+    options = _kept_options(scenario, settings, bool(taken_over))
+    home = scenario.config_file or path
+    own_files = (*scenario.route_files, *scenario.additional_files) if scenario.config_file else ()
+    written = [
+        name for file in own_files for own in with_referenced(file) for name in contents(own).writes
+    ]
+    written += [name for key in filter(is_output, options) for name in options[key].split(",")]
+    outputs = OutputNames(written, run_folder.FILES)
+    stage = Stage(path.parent / "inputs", outputs, taken_over, copies)
+
+    def staged(files: Sequence[Path], is_plain: bool = False) -> list[str]:
+        return [f"inputs/{stage.add(file, is_plain).name}" for file in files]
+
+    for key, value in options.items():
+        if is_output(key):
+            options[key] = ",".join(map(outputs, value.split(",")))
+        elif is_input(key):
+            options[key] = ",".join(staged(named_files(home, value)))
+        elif is_display_input(key):
+            options[key] = "" if copies else ",".join(map(str, named_files(home, value)))
+    write_sumocfg(
+        path,
+        staged([scenario.net_file], True)[0],
+        staged(scenario.route_files, not scenario.config_file),
+        [*staged(scenario.additional_files), *(file.name for file in extras)],
+        {**options, **_chosen_options(scenario, settings, end_s)},
+    )
+    return stage
 
 
-def sumo_arguments(
-    scenario: Scenario, settings: Settings, end_s: float | None, extras: Sequence[Path], out: Path
-) -> list[str]:
+def recording_arguments(config_file: Path, settings: Settings, out: Path) -> list[str]:
     """Arguments that send every output, the user's own included, into the folder `out`."""
-    sim = settings.sim
-    recorders = _write_recorders(out.parent, scenario.begin_s + sim.warmup)
     options: dict[str, object] = {
-        **traffic_options(scenario, settings, end_s),
-        "additional-files": _joined([*scenario.additional_files, *extras, recorders]),
-        # SUMO puts the prefix between an output's folder and its name. Climbing to the root
-        # from there is the only way to redirect the detectors in a user's additional files.
+        "configuration-file": config_file,
+        # SUMO puts the prefix between an output's folder and its name. Climbing to the root from
+        # there also catches the outputs that no option or attribute names.
         "output-prefix": "../" * 40 + f"{out.resolve().relative_to(out.anchor).as_posix()}/",
         "tripinfo-output": out / run_folder.TRIPINFO,
         "tripinfo-output.write-unfinished": True,
@@ -74,21 +94,17 @@ def sumo_arguments(
         "summary-output": out / run_folder.SUMMARY,
         "summary-output.period": SUMMARY_PERIOD_S,
         "statistic-output": out / run_folder.STATISTICS,
+        "aggregate-warnings": 20,
         "no-step-log": True,
         "xml-validation": "never",
         "xml-validation.net": "never",
         "xml-validation.routes": "never",
     }
-    if scenario.config_file:
-        options["configuration-file"] = scenario.config_file
-    else:
-        options |= {"net-file": scenario.net_file, "route-files": _joined(scenario.route_files)}
-    if sim.trajectories:
+    if settings.sim.trajectories:
         options["fcd-output"] = out / run_folder.TRAJECTORIES
         options["fcd-output.attributes"] = "lane,pos,speed"
-    if sim.gui:
+    if settings.sim.gui:
         options |= {"start": True, "quit-on-end": True}
-        options["delay"] = scenario.options.get("delay", 50)
     return [
         word
         for key, value in options.items()
@@ -96,7 +112,7 @@ def sumo_arguments(
     ]
 
 
-def _write_recorders(folder: Path, from_s: float) -> Path:
+def write_recorders(folder: Path, from_s: float) -> Path:
     edge_data = element(
         "edgeData",
         id="shingo",
@@ -110,5 +126,42 @@ def _write_recorders(folder: Path, from_s: float) -> Path:
     return xml_files.write(folder / "recorders.add.xml", "additional", [edge_data, switches])
 
 
-def _joined(files: Sequence[Path]) -> str:
-    return ",".join(map(str, files))
+def _kept_options(scenario: Scenario, settings: Settings, takes_over: bool) -> dict[str, str]:
+    def is_kept(key: str) -> bool:
+        return not (
+            key in MAIN_INPUTS
+            or _OVERRULED.fullmatch(key)
+            or (settings.sim.trajectories and _TRAJECTORY_OPTIONS.fullmatch(key))
+            or (takes_over and key == "tls.all-off")
+            # Turning teleporting off means all of its kinds.
+            or (
+                settings.sim.teleport is not None
+                and settings.sim.teleport <= 0
+                and key.startswith("time-to-teleport.")
+            )
+        )
+
+    return {key: value for key, value in scenario.options.items() if is_kept(key)}
+
+
+def _chosen_options(
+    scenario: Scenario, settings: Settings, end_s: float | None
+) -> dict[str, object]:
+    sim = settings.sim
+    unless_set = {
+        "time-to-teleport": -1,
+        "collision.action": "warn",
+        "delay": 50 if sim.gui else "",
+    }
+    chosen = {
+        "seed": settings.seed,
+        "end": end_s,
+        "step-length": sim.step,
+        "scale": sim.scale,
+        "time-to-teleport": sim.teleport,
+        "collision.check-junctions": sim.check_junctions or None,
+    }
+    return {
+        **{key: value for key, value in unless_set.items() if key not in scenario.options},
+        **{key: value for key, value in chosen.items() if value is not None},
+    }

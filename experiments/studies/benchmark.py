@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from analysis.collection import completed
 from analysis.figures import plot_comparison
 from analysis.reports.report import write_report
 from analysis.reports.tables import Table, number
-from analysis.statistics import groups, mean_interval
+from analysis.statistics import estimate, groups
 from experiments.studies.rivals import BASELINES, geometric_mean, over_best, scenario_cases
 from experiments.studies.study import OWN_TARGET, Study, crossed, each
 from networks.errors import ShingoError
@@ -41,7 +42,7 @@ def run(study: Study, settings: Settings) -> None:
     with study.page.figure("delay", "Mean delay, 95% intervals.", height_inches=height) as figure:
         plot_comparison(figure.subplots(), runs)
     study.page.paragraph("report/index.html has the full report.")
-    failed = runs[runs["delay_s"].isna()]
+    failed = runs.drop(completed(runs).index)
     if len(failed):
         lines = "".join(f"\n  {r['folder']}: {r['error']}" for r in failed.to_dict("records"))
         raise ShingoError(f"{len(failed)} of {len(runs)} runs failed:{lines}")
@@ -54,7 +55,7 @@ def _by_scenario(runs: pd.DataFrame, metric: str) -> Table:
     rows = []
     for controller in dict.fromkeys(runs["controller"]):
         own = runs[runs["controller"] == controller]
-        cells = [number(*mean_interval(rows[metric])[:2]) for _, rows in groups(own, ["network"])]
+        cells = [number(*estimate(rows, metric)[:2]) for _, rows in groups(own, ["network"])]
         rows.append([controller, *cells, str(int((own["status"] != "ok").sum()))])
     caption = (
         f"{metric}: mean ± half-width of the 95% interval over {runs['seed'].nunique()} seeds."

@@ -39,6 +39,8 @@ def over_best(
     runs: pd.DataFrame, controller: str, rivals: Sequence[str], by: list[str]
 ) -> pd.DataFrame:
     """Per value of `by`, a controller's means over those of the `rival` with the least delay."""
+    runs = runs.copy()
+    runs.loc[runs["cut_short"].eq(True), _COMPARED] = np.inf  # its queue never ends
     means = runs.groupby(["controller", *by])[_COMPARED].mean()
     best = means.loc[list(rivals)].sort_values("delay_s").groupby(by).head(1)
     best = best.reset_index("controller")

@@ -1,10 +1,8 @@
 """Expand overrides into runs, each with a folder name that stays the same when a sweep grows."""
 
-import hashlib
 import math
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -15,6 +13,8 @@ from hydra.types import RunMode
 from omegaconf import DictConfig
 
 from experiments.config.composition import Composer, Config
+from experiments.config.words import GROUPS
+from experiments.sweeps.folders import folder_name
 from networks.errors import ShingoError
 
 MAX_RUNS = 100_000
@@ -26,12 +26,11 @@ _IN_EVERY_NAME = (
     "controller.name",
     "seed",
 )
-_LONGEST_NAME = 180
 
 
 @dataclass(frozen=True)
 class PlannedRun:
-    name: str  # of its folder, relative to the sweep's
+    name: str  # that it prefers for its folder, relative to the sweep's
     overrides: tuple[str, ...]
     config: Config
 
@@ -51,7 +50,7 @@ def plan(composer: Composer, combinations: Sequence[Sequence[str]]) -> list[Plan
     """Compose every run. Composing is slow, so runs that differ only in seed share the work."""
     shared = set.intersection(*(set(overrides) for overrides in combinations))
     composed: dict[tuple[str, ...], DictConfig] = {}
-    runs = {}
+    runs = []
     for number, overrides in enumerate(combinations):
         seeds = [o for o in overrides if re.fullmatch(r"seed=\d+", o)]
         key = tuple("seed=0" if o in seeds else o for o in overrides)
@@ -61,17 +60,11 @@ def plan(composer: Composer, combinations: Sequence[Sequence[str]]) -> list[Plan
         if seeds:
             config.seed = int(seeds[-1].partition("=")[2])
         resolved = composer.resolve(config)
-        name = composer.own_subdir(overrides, config, number) or _folder_name(
-            resolved, [o for o in overrides if o not in shared]
+        name = composer.own_subdir(overrides, config, number) or folder_name(
+            resolved, _named(o for o in overrides if o not in shared)
         )
-        runs[tuple(overrides)] = PlannedRun(name, tuple(overrides), resolved)
-    repeated = Counter(run.name.lower() for run in runs.values())
-    return [
-        PlannedRun(f"{run.name}-{_digest(repr(run.config))}", run.overrides, run.config)
-        if repeated[run.name.lower()] > 1
-        else run
-        for run in runs.values()
-    ]
+        runs.append(PlannedRun(name, tuple(overrides), resolved))
+    return runs
 
 
 def _product(composer: Composer, overrides: Sequence[str]) -> list[list[str]]:
@@ -85,27 +78,28 @@ def _product(composer: Composer, overrides: Sequence[str]) -> list[list[str]]:
         ]
         if not 0 < math.prod(sizes) <= MAX_RUNS:
             raise ShingoError(f"a sweep must have between 1 and {MAX_RUNS:,} runs")
-        return list(BasicSweeper.split_arguments(parsed, None)[0])
+        combinations = list(BasicSweeper.split_arguments(parsed, None)[0])
     except HydraException as error:
         raise ShingoError(str(error).splitlines()[0]) from None
+    return _without_foreign_keys(composer, combinations)
 
 
-def _folder_name(config: Config, varying: Sequence[str]) -> str:
-    pairs = [(group, str(config[group]["name"])) for group in ("network", "controller")]
-    for override in varying:
+def _named(overrides: Iterable[str]) -> Iterator[tuple[str, str]]:
+    for override in overrides:
         key, _, value = override.lstrip("+~").partition("=")
         if key not in _IN_EVERY_NAME:
-            pairs.append((key, value.strip("'\"")))
-    name = ",".join(f"{_safe(key)}={_safe(value)}" for key, value in pairs)
-    if len(name.encode()) > _LONGEST_NAME:
-        name = f"{name.encode()[:_LONGEST_NAME].decode(errors='ignore')}-{_digest(name)}"
-    return f"{name},seed={_safe(str(config['seed']))}"
+            yield key, value.strip("'\"")
 
 
-def _safe(text: str) -> str:
-    plain = re.sub(r"[^\w.-]+", "_", text)[:40]
-    return plain if plain == text else f"{plain.strip('_')}-{_digest(text)}"
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:6]
+def _without_foreign_keys(composer: Composer, combinations: list[list[str]]) -> list[list[str]]:
+    """A controller or a network runs once, not for each value of a key that only another has."""
+    choices = [tuple(o for o in own if o.partition("=")[0] in GROUPS) for own in combinations]
+    if len(set(choices)) == 1:
+        return combinations
+    keys = {own: set(composer.keys(composer.compose(own))) for own in set(choices)}
+    anywhere = set().union(*keys.values())
+    kept = (
+        tuple(o for o in overrides if o.partition("=")[0] not in anywhere - keys[own])
+        for overrides, own in zip(combinations, choices, strict=True)
+    )
+    return [list(overrides) for overrides in dict.fromkeys(kept)]

@@ -1,24 +1,23 @@
 """Run many configs through a Hydra launcher, doing only what is missing."""
 
-import os
-from collections.abc import Sequence
+import uuid
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from hydra._internal.callbacks import Callbacks
-from hydra.core.plugins import Plugins
-from hydra.types import HydraContext, RunMode
-from omegaconf import DictConfig
+from hydra.types import RunMode
 
 from analysis import run_folder
 from analysis.run_folder import Run
 from experiments import display
 from experiments.config.composition import Composer
 from experiments.config.spec import make_spec
-from experiments.config.words import quote
-from experiments.shadowing import packages_first
+from experiments.config.user_code import Source
 from experiments.simulation import runner
-from experiments.sweeps.job import SweepJob
+from experiments.simulation.runner import Order
+from experiments.sweeps.folders import assign_folders
+from experiments.sweeps.job import SweepJob, is_busy, work_lock
+from experiments.sweeps.launch import launch
 from experiments.sweeps.plan import PlannedRun, plan
 from networks.errors import ShingoError
 
@@ -46,62 +45,70 @@ def run_sweep(
 ) -> SweepResult:
     """Run each list of overrides. The launcher and the default folder come from the first."""
     planned = plan(composer, combinations)
-    master = composer.compose(combinations[0], RunMode.MULTIRUN)
-    folder = (folder or Path(composer.hydra_value(master, "sweep.dir"))).absolute()
-    specs, invalid = {}, {}
-    for run in planned:
-        try:
-            specs[run.name] = make_spec(run.config, composer.code_dirs)
-        except ShingoError as error:
-            invalid[run.name] = str(error)
-    if not specs:
-        raise ShingoError(next(iter(invalid.values())))
-    missing = []
-    for run in planned:
-        if run.name in invalid:
-            runner.prepare(folder / run.name, run.config)
-            runner.record_failure(folder / run.name, invalid[run.name])
-        elif not runner.holds_result_of(folder / run.name, specs[run.name]):
-            runner.prepare(folder / run.name, specs[run.name].config)
-            missing.append(run)
-    trouble = ""
-    with display.sweep_progress(
-        len(planned), lambda: len(planned) - len(_pending(folder, missing))
-    ):
-        # A launcher gives up on all of its runs when one worker is killed.
-        for _ in range(_LAUNCHES):
-            if pending := _pending(folder, missing):
-                trouble = _launch(composer, combinations[0], pending, folder)
-    runs = [Run(folder / run.name) for run in planned]
+    if folder is None:
+        master = composer.compose(combinations[0], RunMode.MULTIRUN)
+        folder = Path(composer.hydra_value(master, "sweep.dir"))
+    folder = folder.absolute()
+
+    sources: dict[str, Source] = {}
+    checked = [_check(run, composer, sources) for run in planned]
+    if all(run.error for run in checked):
+        raise ShingoError(checked[0].error)
+    names = assign_folders(folder, [(run.name, run.config) for run in checked])
+    by_name = dict(zip(names, checked, strict=True))
+
+    job = SweepJob(tuple(composer.code_dirs), sources, uuid.uuid4().hex)
+    missing = {}
+    for name, run in by_name.items():
+        if run.error:
+            runner.prepare(folder / name, run.config)
+            runner.record_failure(folder / name, run.error)
+        elif not runner.holds_result(folder / name, run.fingerprint):
+            runner.prepare(folder / name, run.config, Order(run.fingerprint, job.sweep_id))
+            missing[name] = run
+    trouble = _run_missing(composer, job, missing, folder, len(by_name))
+
     failures = {
-        run.folder: run.failure or f"it was not run ({trouble or 'interrupted'})"
-        for run in runs
-        if not run.is_complete
+        folder / name: Run(folder / name).failure or f"it was not run ({trouble or 'interrupted'})"
+        for name, run in by_name.items()
+        if not runner.holds_result(folder / name, run.fingerprint)
     }
-    return SweepResult(folder, runs, len(specs) - len(missing), failures)
+    reused = sum(not run.error for run in by_name.values()) - len(missing)
+    return SweepResult(folder, [Run(folder / name) for name in by_name], reused, failures)
 
 
-def _pending(folder: Path, runs: Sequence[PlannedRun]) -> list[PlannedRun]:
-    ends = (run_folder.METRICS, run_folder.ERROR)
-    return [run for run in runs if not any((folder / run.name / end).exists() for end in ends)]
+@dataclass(frozen=True)
+class _Checked(PlannedRun):
+    fingerprint: str = ""
+    error: str = ""
 
 
-def _launch(
-    composer: Composer, overrides: Sequence[str], runs: Sequence[PlannedRun], folder: Path
-) -> str:
-    """Returns the launcher's complaint, if it has one."""
-    here = f"hydra.sweep.dir={quote(folder)}"
-    master: DictConfig = composer.compose([*overrides, here], RunMode.MULTIRUN)
-    is_child = "joblib" in master.hydra.launcher._target_
-    job = SweepJob(tuple(composer.code_dirs), os.getpid() if is_child else None)
-    context = HydraContext(composer.hydra.config_loader, Callbacks(master))
-    jobs = [[*run.overrides, here, f"hydra.sweep.subdir={quote(run.name)}"] for run in runs]
+def _check(run: PlannedRun, composer: Composer, sources: dict[str, Source]) -> _Checked:
+    """Adds to `sources`, so that the whole sweep runs one reading of the user's code."""
     try:
-        composer.hydra_value(master, "sweep.dir")
-        launcher = Plugins.instance().instantiate_launcher(context, job, master)
-        with packages_first():
-            for result in launcher.launch(jobs, initial_job_idx=0):
-                _ = result.return_value
-    except Exception as error:
-        return f"{type(error).__name__}: {str(error).strip().splitlines()[0] if str(error) else ''}"
-    return ""
+        spec = make_spec(run.config, composer.code_dirs, sources)
+    except ShingoError as error:
+        return _Checked(run.name, run.overrides, run.config, error=str(error))
+    sources |= spec.sources
+    return _Checked(run.name, run.overrides, spec.config, spec.fingerprint)
+
+
+def _run_missing(
+    composer: Composer, job: SweepJob, missing: Mapping[str, _Checked], folder: Path, total: int
+) -> str:
+    def pending() -> list[str]:
+        ends = (run_folder.METRICS, run_folder.ERROR)
+        return [n for n in missing if not any((folder / n / end).exists() for end in ends)]
+
+    trouble = ""
+    with display.sweep_progress(total, lambda: total - len(pending())):
+        # joblib gives up on all of its runs when one worker is killed, and a node can fail.
+        for _ in range(_LAUNCHES):
+            # A job of an abandoned sweep may still be at work on some.
+            busy = {name for name in pending() if is_busy(folder / name)}
+            if free := {name: missing[name].overrides for name in pending() if name not in busy}:
+                trouble = launch(composer, job, free, folder)
+            for name in busy:
+                with work_lock(folder / name):
+                    pass
+    return trouble

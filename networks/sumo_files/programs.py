@@ -1,7 +1,7 @@
 """Signal programs as SUMO stores them."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
@@ -21,6 +21,7 @@ class Step:
     duration_s: float
     min_s: float | None = None
     max_s: float | None = None
+    following: int | None = None  # the index of the next step, if it is not the one below
 
     def showing(self, letters: str) -> frozenset[int]:
         return frozenset(i for i, letter in enumerate(self.state) if letter in letters)
@@ -62,7 +63,12 @@ class Program:
             *(element("param", key=k, value=v) for k, v in self.parameters.items()),
             *(
                 element(
-                    "phase", duration=s.duration_s, state=s.state, minDur=s.min_s, maxDur=s.max_s
+                    "phase",
+                    duration=s.duration_s,
+                    state=s.state,
+                    minDur=s.min_s,
+                    maxDur=s.max_s,
+                    next=s.following,
                 )
                 for s in self.steps
             ),
@@ -73,17 +79,40 @@ class Program:
         )
 
 
-def parse_program(logic: Element) -> Program:
-    offset = logic.get("offset", "0")
+def parse_program(logic: Element, begin_s: float = 0.0) -> Program:
+    offset, kind = logic.get("offset", "0"), logic.get("type", "static")
+    phases = list(logic.iter("phase"))
+    steps = [Step(phase.attrib["state"], seconds(phase.attrib["duration"])) for phase in phases]
     return Program(
         signal_id=logic.attrib["id"],
-        steps=tuple(
-            Step(phase.attrib["state"], seconds(phase.attrib["duration"]))
-            for phase in logic.iter("phase")
-        ),
-        kind=logic.get("type", "static"),
-        offset_s=0.0 if offset == "begin" else seconds(offset),
+        steps=tuple(_in_running_order(steps, phases) if kind == "static" else steps),
+        kind=kind,
+        offset_s=begin_s if offset == "begin" else seconds(offset),
         name=logic.get("programID", ""),
+    )
+
+
+def _in_running_order(steps: list[Step], phases: list[Element]) -> list[Step]:
+    """The cycle that a fixed program settles into, as `next` can make it skip steps."""
+    order, index = [], 0
+    while steps and index not in order:
+        order.append(index)
+        named = int(next(iter(phases[index].get("next", "").split()), -1))
+        index = named if named >= 0 else (index + 1) % len(steps)
+    return [steps[i] for i in order[order.index(index) :]] if steps else []
+
+
+def promising_green(program: Program, begin_s: float) -> Program:
+    """The same lights, with a last step that is never reached and has every link green.
+
+    SUMO discards a vehicle that enters too fast to stop, if its link has no `G` in any step.
+    """
+    *steps, last = program.steps
+    unreached = Step("G" * len(last.state), 1.0)
+    # SUMO counts the offset in a cycle that includes the new step.
+    offset_s = begin_s - (begin_s - program.offset_s) % program.cycle_s
+    return replace(
+        program, steps=(*steps, replace(last, following=0), unreached), offset_s=offset_s
     )
 
 

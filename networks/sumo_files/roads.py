@@ -6,14 +6,16 @@ and at crossings unless the whole geometry is loaded too.
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from networks.errors import ShingoError
 from networks.sumo_files import xml_files
-from networks.sumo_files.programs import Program, parse_program
+from networks.sumo_files.contents import expanded
+from networks.sumo_files.loaded_programs import LoadedPrograms
+from networks.sumo_files.programs import Program
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +80,7 @@ class Roads:
     connections: list[Connection] = field(default_factory=list)
     programs: dict[str, Program] = field(default_factory=dict)  # the active one of each signal
     timetabled: set[str] = field(default_factory=set)  # signals whose program a WAUT switches
+    program_names: set[str] = field(default_factory=set)  # of all programs, active or not
 
     @cached_property
     def leaving(self) -> dict[str, list[Connection]]:
@@ -123,35 +126,32 @@ class Roads:
         return [c for c in self.onward(edge) if c.target.edge == following]
 
 
-def read_roads(path: Path, additional_files: Sequence[Path] = ()) -> Roads:
-    """Read a network. Programs in `additional_files` take over, the last one loaded winning."""
-    roads = Roads(path)
-    loaded: dict[tuple[str, str], Program] = {}
+def read_roads(
+    path: Path,
+    additional_files: Sequence[Path] = (),
+    begin_s: float = 0.0,
+    state_file: Path | None = None,
+) -> Roads:
+    """Read a network, with the program that each signal runs as the clock starts at `begin_s`."""
+    roads, programs = Roads(path), LoadedPrograms(begin_s)
     for source in (path, *additional_files):
-        for item in xml_files.children(source):
+        for item in expanded(source):
             try:
-                if item.tag == "tlLogic":
-                    _add_program(roads, loaded, parse_program(item))
-                elif item.tag == "wautJunction":
-                    roads.timetabled.add(item.attrib["junctionID"])
-                elif source is path and item.tag in _READERS:
+                if source is path and item.tag in _READERS:
                     _READERS[item.tag](roads, item)
+                else:
+                    programs.read(item)
             except (KeyError, IndexError, ValueError) as error:
                 name = item.get("id") or item.get("from", "")
                 cause = f"{error} is missing" if isinstance(error, KeyError) else error
                 raise ShingoError(f"{source}: <{item.tag}> {name}: {cause}") from None
     if not roads.edges:
         raise ShingoError(f"{path}: not a SUMO network (it has no edges)")
+    for item in xml_files.children(state_file) if state_file else ():
+        programs.read_saved(item)
+    roads.programs, roads.timetabled = programs.active(), programs.timetabled
+    roads.program_names = {name for _, name in programs.loaded}
     return roads
-
-
-def _add_program(roads: Roads, loaded: dict[tuple[str, str], Program], new: Program) -> None:
-    key = (new.signal_id, new.name)
-    if new.steps or key not in loaded:
-        loaded[key] = roads.programs[new.signal_id] = new
-    elif roads.programs[new.signal_id].name == new.name:
-        # A program without steps only moves the offset of the one it names.
-        roads.programs[new.signal_id] = replace(loaded[key], offset_s=new.offset_s)
 
 
 def _add_edge(roads: Roads, item: Element) -> None:

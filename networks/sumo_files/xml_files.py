@@ -1,6 +1,7 @@
 """Read and write SUMO's XML files, gzipped or not."""
 
 import gzip
+import html
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -35,10 +36,29 @@ def children(path: Path) -> Iterator[Element]:
                 root.clear()
 
 
-def check_whole(path: Path) -> None:
-    """Refuse a truncated or malformed file, without keeping any of it."""
+def root_of(path: Path) -> Element:
+    """The root element's tag and attributes."""
     with _reading(path) as file:
-        expat.ParserCreate().ParseFile(file)
+        root: Element = next(ElementTree.iterparse(file, events=("start",)))[1]
+        return Element(root.tag, root.attrib)
+
+
+def items(path: Path) -> Iterator[Element]:
+    """What a file defines. SUMO needs no wrapper, so a root with an id is itself the one item."""
+    if "id" not in (root := root_of(path)).attrib:
+        return children(path)
+    root.extend(list(children(path)))
+    return iter([root])
+
+
+def starts_with_tag(path: Path) -> bool:
+    with _reading(path) as file:
+        return file.read(200).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
+
+
+def contains(path: Path, text: bytes) -> bool:
+    with _reading(path) as file:
+        return text in file.read()
 
 
 @contextmanager
@@ -67,17 +87,22 @@ def element(tag: str, /, *nested: Element, **attributes: object) -> Element:
     return result
 
 
-def lines(root: str, elements: Iterable[Element]) -> Iterator[str]:
+def lines(root: str | Element, elements: Iterable[Element]) -> Iterator[str]:
     """A document, one top-level element at a time."""
-    yield f'<?xml version="1.0" encoding="UTF-8"?>\n<{root}>\n'
+    root = Element(root) if isinstance(root, str) else root
+    # Attributes in a namespace only point to a schema.
+    attributes = "".join(
+        f' {k}="{html.escape(v)}"' for k, v in root.items() if not k.startswith("{")
+    )
+    yield f'<?xml version="1.0" encoding="UTF-8"?>\n<{root.tag}{attributes}>\n'
     for item in elements:
         if len(item):
             ElementTree.indent(item, space="    ", level=1)
         yield f"    {ElementTree.tostring(item, encoding='unicode').strip()}\n"
-    yield f"</{root}>\n"
+    yield f"</{root.tag}>\n"
 
 
-def write(path: Path, root: str, elements: Iterable[Element]) -> Path:
+def write(path: Path, root: str | Element, elements: Iterable[Element]) -> Path:
     """Write a document, gzipped if the name ends in .gz."""
     opener = gzip.open if path.suffix == ".gz" else open
     with opener(path, "wt", encoding="utf-8") as file:

@@ -1,0 +1,41 @@
+"""What a reader of a complete run's numbers must be told."""
+
+from analysis.run_folder import Run
+
+NO_CONTROL = "no signal controlled"
+
+
+def is_cut_short(run: Run) -> bool:
+    """Format 1 does not record it. There, a gridlock with no end time set is taken as such."""
+    guess = run.metrics["gridlock"] and run.config["sim"]["end"] is None
+    if "cut_short" not in run.metrics and guess and "path" in run.config["network"]:
+        # A scenario may have its own end. A run stopped for gridlock has nobody left moving.
+        counts = run.breakdown["over_time"]
+        guess = counts["halted"][-1:] == counts["running"][-1:]
+    return bool(run.metrics.get("cut_short", guess))
+
+
+def problems(run: Run) -> dict[str, str]:
+    """A few words for each, with a sentence that explains it."""
+    metrics, record, controller = run.metrics, run.record, run.config["controller"]
+    found = {}
+    is_idle = record.get("taken_over_signals") == []
+    if is_idle and controller["_target_"] != "controllers.existing.Existing":
+        found[NO_CONTROL] = (
+            f"{controller['name']} controlled NO SIGNAL, so these are not its results"
+        )
+    if metrics["gridlock"]:
+        stood_s = record["longest_standstill_s"]
+        found["gridlock"] = f"gridlock: at the end someone had been standing for {stood_s:g} s"
+    if is_cut_short(run):
+        found["cut short"] = (
+            "the run was cut short, as nothing moved any more, so its delays are only lower "
+            "bounds; set sim.end to compare controllers over one period"
+        )
+    if metrics["teleports"]:
+        found["teleports"] = f"SUMO teleported {metrics['teleports']} stuck vehicles"
+    if removed := metrics.get("removed"):
+        found["removals"] = f"SUMO took out {removed} vehicles, whose delay counts only until then"
+    if not metrics["vehicles"] and not metrics["pedestrians"]:
+        found["no traffic"] = "nobody was due to depart in the measured period"
+    return found

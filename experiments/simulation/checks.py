@@ -1,0 +1,91 @@
+"""What a scenario, or SUMO's log of it, shows about whether a run's numbers can be trusted."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+
+from networks.errors import ShingoError
+from networks.scenario import Scenario
+from networks.sumo_files.config_files import is_true
+from networks.sumo_files.contents import contents, with_referenced
+
+_MOST_WARNINGS = 12
+_SORT = "sort the file by departure time, for example with SUMO's tools/route/sort_routes.py"
+# Remarks on the style of a program or on the installation, and SUMO's own tallies of warnings.
+_NO_BEARING = re.compile(
+    r"Missing (yellow|green) phase|Unused states|Unsafe green phase|Program '.*' at tlLogic"
+    r"|SUMO_HOME|total messages of type|is deprecated|[Pp]roj"
+)
+
+
+def check_scenario(scenario: Scenario, end_s: float | None, warmup_s: float) -> None:
+    if end_s is not None and end_s <= scenario.begin_s:
+        raise ShingoError(
+            f"sim.end: {end_s:g} s is not after the scenario's start, {scenario.begin_s:g} s; "
+            "it is a time on the simulation clock, not a duration"
+        )
+    if end_s is not None and scenario.begin_s + warmup_s >= end_s:
+        raise ShingoError(f"sim.warmup: {warmup_s:g} s leaves nothing of the run")
+    if is_true(scenario.options.get("mesosim")):
+        raise ShingoError(f"{scenario.config_file}: <mesosim> has no lanes to sense; remove it")
+    reads_as_it_goes = scenario.config_file and float(scenario.options.get("route-steps", 1)) > 0
+    for file in (
+        own for x in scenario.route_files if reads_as_it_goes for own in with_referenced(x)
+    ):
+        # SUMO warns of this only if it gets that far in the file.
+        depart_s, name, later = contents(file).out_of_order
+        if name and (end_s is None or depart_s < end_s):
+            raise ShingoError(
+                f"{file}: SUMO would ignore {name}, which departs before {later} above it; {_SORT}"
+            )
+
+
+def thins_demand(scenario: Scenario, scale: float | None) -> bool:
+    """SUMO is meant to leave out some of the vehicles that it loads."""
+    factor = scale if scale is not None else float(scenario.options.get("scale", 1))
+    files = (*scenario.route_files, *scenario.additional_files) if scenario.config_file else ()
+    return (
+        factor < 1
+        or is_true(scenario.options.get("ignore-route-errors"))
+        or "load-state.remove-vehicles" in scenario.options
+        or any(contents(own).scales_demand for file in files for own in with_referenced(file))
+    )
+
+
+def scenario_notices(scenario: Scenario, takes_over: bool) -> list[str]:
+    options, notices = scenario.options, []
+    for key in ("max-depart-delay", "max-num-teleports"):
+        if not options.get(key, "-1").startswith("-"):
+            notices.append(f"{key} is ignored, as it would drop demand")
+    if is_true(options.get("tls.all-off")):
+        effect = (
+            "is ignored, so that the controller can run" if takes_over else "keeps all lights off"
+        )
+        notices.append(f"tls.all-off {effect}")
+    return notices
+
+
+def read_log(log: Path, scenario: Scenario, explained: Callable[[str], str]) -> list[str]:
+    """A notice for each kind of warning. Refuses a run in which SUMO gave up on some demand."""
+    text = explained(log.read_text(encoding="utf-8", errors="replace"))
+    if found := re.search(r"should be sorted by departure time, ignoring '(.*)'", text):
+        raise ShingoError(f"{scenario.config_file}: SUMO ignored {found[1]}; {_SORT}")
+    is_tolerated = is_true(scenario.options.get("ignore-route-errors"))
+    if (errors := re.findall(r"^Error: (.*)", text, re.MULTILINE)) and not is_tolerated:
+        more = f" There are {len(errors) - 1} more." * (len(errors) > 1)
+        raise ShingoError(
+            f"SUMO left out part of the scenario: {errors[0]}{more} Correct it, or set "
+            "<ignore-route-errors> to run without those vehicles"
+        )
+    counts: Counter[str] = Counter()
+    examples: dict[str, str] = {}
+    for message in re.findall(r"^(?:Warning|Error): (.*)", text, re.MULTILINE):
+        if not _NO_BEARING.search(message):
+            kind = re.sub(r"'[^']*'|[-\d.]+", "", message)
+            counts[kind] += 1
+            examples.setdefault(kind, message)
+    return [
+        f"SUMO warns: {message}" + " There are more of this kind in sumo.log." * (counts[kind] > 1)
+        for kind, message in list(examples.items())[:_MOST_WARNINGS]
+    ]

@@ -1,0 +1,140 @@
+"""What a scenario's XML files pull in, write and ask for, found before SUMO loads them."""
+
+import hashlib
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from networks.errors import ShingoError
+from networks.sumo_files import xml_files
+
+# Elements that pull in another file, and the attribute that names it.
+READS = {
+    "include": "href",
+    "calibrator": "file",
+    "rerouter": "file",
+    "variableSpeedSign": "file",
+    "edgeData": "edgesFile",
+    "laneData": "edgesFile",
+}
+TRAVELLERS = ("vehicle", "trip", "flow", "person", "personFlow", "container", "containerFlow")
+_RECORDING = re.compile(r"(has|device)\.(tripinfo|vehroute|fcd)\..*")
+_MOST_REMEMBERED = 256
+
+
+@dataclass
+class Contents:
+    """Of one file, without those that it pulls in."""
+
+    reads: list[str] = field(default_factory=list)
+    writes: list[str] = field(default_factory=list)
+    tags: set[str] = field(default_factory=set)
+    changes_recording: bool = False
+    scales_demand: bool = False
+    # The earliest departure that stands after a later one: (its time, what it is, the later one).
+    out_of_order: tuple[float, str, str] = (math.inf, "", "")
+
+    @property
+    def has_demand(self) -> bool:
+        return not self.tags.isdisjoint(TRAVELLERS)
+
+
+_KNOWN: dict[str, Contents] = {}
+
+
+def file_hash(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise ShingoError(f"{path}: {error.strerror}") from None
+
+
+def contents(path: Path) -> Contents:
+    """It reads the whole file, so damage shows even where a run would not get to it."""
+    if (digest := file_hash(path)) not in _KNOWN:
+        if len(_KNOWN) > _MOST_REMEMBERED:
+            _KNOWN.clear()
+        _KNOWN[digest] = _scan(path) if is_xml(path) else Contents()
+    return _KNOWN[digest]
+
+
+def is_xml(path: Path) -> bool:
+    """Lists of edges and tables of distances are plain text."""
+    return ".xml" in path.name.lower() or xml_files.starts_with_tag(path)
+
+
+def with_referenced(path: Path, parents: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """A file, and those that it pulls in at any depth."""
+    _check_not_among(path, parents)
+    yield path
+    for name in contents(path).reads:
+        if not (path.parent / name).is_file():
+            raise ShingoError(f"{path}: it names {path.parent / name}, which does not exist")
+        yield from with_referenced(path.parent / name, (*parents, path.resolve()))
+
+
+def expanded(path: Path, parents: tuple[Path, ...] = ()) -> Iterator[Element]:
+    """A file's items with each `<include>` replaced. Other files are named by absolute paths."""
+    _check_not_among(path, parents)
+
+    def resolved(item: Element) -> Iterator[Element]:
+        if name := item.get(READS.get(item.tag, "")):
+            if item.tag == "include":
+                yield from expanded(path.parent / name, (*parents, path.resolve()))
+                return
+            item.set(READS[item.tag], str(path.parent / name))
+        if item.find(".//include") is not None:
+            item[:] = [found for child in item for found in resolved(child)]
+        yield item
+
+    for item in xml_files.items(path):
+        yield from resolved(item)
+
+
+def output_attributes(item: Element) -> list[str]:
+    """The attributes in which an element names a file that SUMO will write."""
+    if item.tag == "param":
+        return ["value"] * (
+            item.get("key", "").rpartition(".")[2] == "file" and "value" in item.attrib
+        )
+    names = ("file", "dest", "output")
+    return [name for name in names if name in item.attrib and READS.get(item.tag) != name]
+
+
+def changes_recording(item: Element) -> bool:
+    return item.tag == "param" and bool(_RECORDING.fullmatch(item.get("key", "")))
+
+
+def _check_not_among(path: Path, parents: tuple[Path, ...]) -> None:
+    if path.resolve() in parents:
+        raise ShingoError(f"{path}: it includes itself")
+
+
+def _scan(path: Path) -> Contents:
+    found, latest = Contents(), (-math.inf, "")
+    for top in xml_files.items(path):
+        for item in top.iter():
+            found.tags.add(item.tag)
+            found.reads += filter(None, [item.get(READS.get(item.tag, ""))])
+            found.writes += map(item.attrib.__getitem__, output_attributes(item))
+            found.changes_recording |= changes_recording(item)
+            found.scales_demand |= item.tag == "vType" and "scale" in item.attrib
+        for item in top if top.tag == "interval" else [top]:
+            if item.tag in TRAVELLERS and (depart_s := _depart_s(item, top)) is not None:
+                name = f"{item.tag} {item.get('id')}"
+                if depart_s < latest[0]:
+                    found.out_of_order = min(found.out_of_order, (depart_s, name, latest[1]))
+                elif not item.get("line"):  # SUMO reads on past public transport
+                    latest = (depart_s, name)
+    return found
+
+
+def _depart_s(item: Element, parent: Element) -> float | None:
+    try:
+        return xml_files.seconds(item.get("depart") or item.get("begin") or parent.get("begin", ""))
+    except ValueError:
+        return None  # triggered, or at the start of the run
