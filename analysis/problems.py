@@ -24,6 +24,9 @@ def problems(run: Run) -> dict[str, str]:
         found[NO_CONTROL] = (
             f"{controller['name']} controlled NO SIGNAL, so these are not its results"
         )
+    if metrics.get("rule_breaches"):
+        counts = ", ".join(f"{n} × {rule}" for rule, n in metrics["signal_audit"].items() if n)
+        found["rule breaches"] = f"the lights broke the rules: {counts}"
     if metrics["gridlock"]:
         stood_s = record["longest_standstill_s"]
         found["gridlock"] = f"gridlock: at the end someone had been standing for {stood_s:g} s"

@@ -30,6 +30,9 @@ signals:
   yellow: null  # s of amber; null is the network's own
   all_red: null  # s between an amber's end and a foe's green; null is the network's own
   min_green: 5  # s
+  min_red: 3  # s between a movement's amber and its next green
+  groups: movement  # who shares a light: each `movement` has its own, or as in the network's `program`
+  leave_alone: []  # ids of signals that keep their own program
   max_red: 120  # s that anyone may have to wait for green
   max_hold: 10  # s that a green may be held back for a foe that is stuck inside the junction
   short_road: 30  # m; turns from a shorter road between two signals get green at once; 0 is never

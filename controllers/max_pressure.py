@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from controllers.interface.methods import Context, Controller
-from controllers.interface.observation import Observation
+from controllers.interface.observation import Floats, Observation
 from networks.params import Count, Positive, Share
 from networks.signals.approaches import next_queues
 from networks.signals.model import Phase
@@ -28,16 +28,30 @@ class MaxPressure(Controller):
         self._downstream = {i: next_queues(context.roads, s, signals) for i, s in signals.items()}
 
     def decide(self, observation: Observation) -> Phase:
-        here = observation.signal.id
         if not observation.can_switch or int(observation.time_s) % self.period_s:
             return observation.target
         if observation.is_empty and observation.target:
             return observation.target
-        w, flows = observation.count(self.reach_m), observation.crossed + 1
+        return observation.best_phase(self.pressures(observation))
+
+    def pressures(self, observation: Observation) -> Floats:
+        """Of each phase."""
+        here = observation.signal.id
+        w, flows = self.queues(observation), observation.crossed + 1
         share_of_lane = flows / self._lanes[here].dot(flows)
         for feeding, there, fed in self._downstream[here]:
             neighbour = observation.others[there]
             if not neighbour.is_empty:
-                r, x = (neighbour.crossed + 1) * fed, neighbour.count(self.reach_m)
-                w -= feeding * share_of_lane * (r.dot(self._lanes[there].dot(x)) / r.dot(fed))
-        return observation.best_phase(self._c[here].dot(w))
+                w -= feeding * share_of_lane * self.queue_ahead(neighbour, fed)
+        return np.asarray(self._c[here].dot(w))
+
+    def queues(self, observation: Observation) -> Floats:
+        """x, per movement."""
+        return observation.count(self.reach_m)
+
+    def queue_ahead(self, neighbour: Observation, fed: Floats) -> float:
+        """Σ r · x over the movements at the end of a road."""
+        r = (neighbour.crossed + 1) * fed
+        return float(
+            r.dot(self._lanes[neighbour.signal.id].dot(self.queues(neighbour))) / r.dot(fed)
+        )

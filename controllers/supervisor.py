@@ -1,7 +1,10 @@
 """Connects sensors, a controller, the guards and the transition layer."""
 
 import numbers
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
 
 from controllers.interface.methods import DECISION_PERIOD_S, Context, Controller
 from controllers.interface.observation import Observation
@@ -10,7 +13,7 @@ from controllers.lights.transitions import Transitions
 from controllers.lights.turn_guard import guarded_turns, turns_first
 from controllers.sensing.sensors import Probe, Sensors
 from networks.errors import ShingoError
-from networks.signals.model import Phase
+from networks.signals.model import Phase, Signal
 
 _EPSILON_S = 1e-6
 
@@ -25,7 +28,7 @@ class Supervisor:
         turns = guarded_turns(context)
         self._units = []
         for signal in context.signals.values():
-            lights = Transitions(signal, context.rules.min_green, context.step_s)
+            lights = Transitions(signal, context.rules, context.step_s)
             guard = RedGuard(signal, context.rules, max(DECISION_PERIOD_S, context.step_s))
             view = self._sensors.views[signal.id]
             seen = Observation(0.0, signal, lights, frozenset(), True, self._observations, view)
@@ -60,19 +63,33 @@ class Supervisor:
                 if wanted != lights.target:
                     # Between two requested movements in conflict, the one already green wins.
                     order = [*sorted(wanted & lights.green), *sorted(wanted - lights.green)]
-                    lights.aim(seen.signal.compatible(map(int, order)))
+                    target = seen.signal.compatible(map(int, order))
+                    if target != lights.target:
+                        lights.aim(target, self._unprotected(seen.signal, target))
+
+    def _unprotected(self, signal: Signal, target: Phase) -> Phase:
+        if self._controller.keeps_phase_order and target in signal.phases:
+            return signal.yielding_later(signal.phases, signal.phases.index(target))
+        return frozenset()
 
     def _as_set(self, request: object, seen: Observation) -> Phase:
         size = len(seen.signal.movements)
-        try:
-            wanted: Phase = frozenset(request)  # type: ignore[call-overload]
-        except TypeError:
-            wanted = frozenset({-1})
-        if wanted == seen.target or all(
-            isinstance(i, numbers.Integral) and 0 <= i < size for i in wanted
-        ):
-            return wanted
+        is_listed = isinstance(request, Iterable) and not isinstance(request, Mapping)
+        items: list[Any] = list(request) if isinstance(request, Iterable) and is_listed else [None]
+        fault = f"it must return movement indices from 0 to {size - 1}"
+        if _is_mask(items, size):
+            fault = f"that is a mask, and {fault}, such as numpy.flatnonzero(mask)"
+        elif all(isinstance(i, int | np.integer) and 0 <= i < size for i in items):
+            return frozenset(items)
         raise ShingoError(
-            f"{type(self._controller).__name__}.decide returned {request!r} for signal "
-            f"{seen.signal.id}; it must return movement indices from 0 to {size - 1}"
+            f"{type(self._controller).__name__}.decide returned {' '.join(repr(request).split())} "
+            f"for signal {seen.signal.id}; {fault}"
         )
+
+
+def _is_mask(items: list[Any], size: int) -> bool:
+    """A yes or a no for each movement. As indices, 0 and 1 would not be repeated."""
+    if items and all(isinstance(item, bool | np.bool_) for item in items):
+        return True
+    is_binary = all(isinstance(item, numbers.Real) and item in (0, 1) for item in items)
+    return len(items) == size and is_binary and len(set(items)) < size

@@ -11,7 +11,7 @@ from networks.building.generated import Generated
 from networks.errors import ShingoError
 from networks.params import Bounds, Flow, RoadLength, Share, SpeedLimit
 from networks.scenario import Route, RouteFlows
-from networks.signals.derivation import HEAD_TAG
+from networks.signals.groups import HEAD_TAG
 from networks.sumo_files.programs import Program, Step
 from networks.sumo_files.xml_files import element
 

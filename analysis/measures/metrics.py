@@ -9,6 +9,7 @@ from analysis import outputs, run_folder
 from analysis.measures import places
 from analysis.measures.ledger import balance
 from analysis.measures.rings import ring_metrics
+from analysis.measures.signal_audit import audit
 from analysis.measures.wasted_green import wasted_green_share
 from analysis.run_folder import Run
 from networks.params import build
@@ -61,6 +62,8 @@ def analyse(run: Run, roads: Roads | None = None) -> tuple[dict[str, Any], dict[
     else:
         metrics["cut_short"] = run.record["cut_short"]
         metrics["removed"] = sum(trip.id in records.removed for trip in trips)
+        breaches = audit(timelines, run_folder.read_json(folder / run_folder.RULES))
+        metrics |= {"rule_breaches": sum(breaches.values()), "signal_audit": breaches}
         metrics["ledger"] = balance(records, totals, run.record)
     if named := build(Rings, run.config["rings"], "rings").find(roads):
         metrics |= ring_metrics(roads, named, edges, (end_s - from_s) / 3600)

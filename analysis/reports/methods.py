@@ -18,6 +18,7 @@ _DEFINITIONS = (
     "Wasted green is the share of green seconds in which no vehicle of that movement crossed the "
     f"stop line, then or within {ABOUT_TO_USE_S} s."
 )
+_GROUPS = {"movement": "single movements", "program": "those of the network's own program"}
 
 
 def methods_paragraph(runs: pd.DataFrame) -> str:
@@ -29,7 +30,7 @@ def methods_paragraph(runs: pd.DataFrame) -> str:
 
     def setting(group: str, key: str, unit: str = "", unset: str = "the network's own") -> str:
         return _either(
-            unset if c[group][key] is None else cell(c[group][key]) + unit for c in configs
+            unset if c[group].get(key) is None else cell(c[group][key]) + unit for c in configs
         )
 
     def recorded(pick: Callable[[dict[str, Any]], object]) -> str:
@@ -41,6 +42,7 @@ def methods_paragraph(runs: pd.DataFrame) -> str:
         for key in factors(runs)
     )
     teleporting = _either(_teleporting(config["sim"]["teleport"]) for config in configs)
+    groups = _either(_GROUPS[c["signals"].get("groups", "movement")] for c in configs)
     untouched = any(c["controller"]["_target_"].endswith(".Existing") for c in configs)
     sentences = [
         f"We simulated {_listed(complete['network'])} under {_listed(complete['controller'])} "
@@ -48,10 +50,12 @@ def methods_paragraph(runs: pd.DataFrame) -> str:
         f"{recorded(lambda r: r['versions']['shingo'])}, using {_seeds(seeds)} "
         f"({len(complete)} runs).{swept}",
         "Runs with the same network and seed had the same demand.",
-        f"Minimum green was {setting('signals', 'min_green', ' s')}, maximum red "
+        f"Minimum green was {setting('signals', 'min_green', ' s')}, minimum red "
+        f"{setting('signals', 'min_red', ' s', 'one step')}, maximum red "
         f"{setting('signals', 'max_red', ' s')}, amber {setting('signals', 'yellow', ' s')} and "
         f"all-red {setting('signals', 'all_red', ' s')}"
         + ("; the existing programs kept their own timings." if untouched else "."),
+        f"Signal groups were {groups}.",
         f"Sensing was {setting('sensing', 'mode')}, with a range of "
         f"{setting('sensing', 'range', ' m')}, a miss rate of {setting('sensing', 'miss_rate')} "
         f"and a position error of {setting('sensing', 'position_error', ' m')}.",

@@ -1,5 +1,12 @@
 _target_: controllers.actuated.Actuated
-max_green_s: 50  # lowered where signals.max_red needs it
-max_gap_s: 2  # a longer gap between vehicles ends the green
-detector_gap_s: 1  # driving time from the detector to the stop line
-jam_threshold_s: 0  # ignore a detector that has been occupied this long; 0 never does
+max_green_s: 50  # after another phase's call
+max_gap_s: 1  # the green ends once its detectors have been empty for longer
+detector_gap_s: 2  # a detector's length, as driving time at the speed limit
+jam_threshold_s: 5  # ignore detectors on which nobody has moved for this long; 0 never does
+call_m: 30  # a vehicle this near the stop line calls its phase
+_search_:  # for `shingo tune`
+  max_green_s: interval(15, 90)
+  max_gap_s: range(0, 4)
+  detector_gap_s: interval(1, 5)
+  jam_threshold_s: range(0, 11)
+  call_m: interval(10, 120)

@@ -9,3 +9,10 @@ patience_s: 60  # a vehicle that has waited this long weighs double
 horizon_s: 16  # of the simulation
 stop_cost_s: 4  # delay that counts as much as one stop
 tie_s: 25  # vehicle-seconds that a less fit phase must save; 0 gives less delay but wastes more green
+_search_:  # for `shingo tune`
+  deliberate_red: choice(true, false)
+  lead_s: interval(1, 10)
+  patience_s: tag(log, interval(15, 300))
+  horizon_s: range(10, 31)
+  stop_cost_s: interval(0, 10)
+  tie_s: tag(log, interval(0.1, 40))

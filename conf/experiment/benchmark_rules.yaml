@@ -1,5 +1,5 @@
 # @package _global_
-# The rules under which controllers are compared: `shingo run experiment=benchmark_rules ...`.
+# For standing beside RESCO's published figures: no all-red, and a light for each movement.
 signals:
   yellow: 3
   all_red: 0

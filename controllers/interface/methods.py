@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 from controllers.interface.observation import Observation
 from controllers.interface.settings import Rules, Sensing
@@ -43,6 +44,10 @@ class Controller(ABC):
 
     The constructor's arguments are the keys of its YAML file, checked against its type hints.
     """
+
+    keeps_phase_order: ClassVar[bool] = False
+    """It asks for the program's phases in their order. A turn that has to give way in a following
+    phase then does so from the start of its green, which saves it a stop."""
 
     def start(self, context: Context) -> None:  # noqa: B027
         """Called once before the first decision."""

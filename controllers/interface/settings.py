@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from networks.errors import ShingoError
 from networks.params import Bounds, NonNegative, Positive, Share
 from networks.signals.derivation import Permissive
+from networks.signals.groups import Groups
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,9 @@ class Rules:
     max_hold: Annotated[float, Bounds(0, 60)]
     permissive: Permissive
     conflicts: Path | None
+    min_red: Annotated[float, Bounds(0, 60)] = 3.0
+    groups: Groups = "movement"
+    leave_alone: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

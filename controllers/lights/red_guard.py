@@ -6,6 +6,17 @@ from controllers.interface.settings import Rules
 from networks.errors import ShingoError
 from networks.signals.model import Phase, Signal
 
+_LONGEST_USUAL_AMBER_S = 10.0
+
+
+def check_amber(signal_id: str, amber_s: float, max_red_s: float) -> None:
+    """Where the maximum red cannot be kept, a placeholder for an amber may be the real cause."""
+    if amber_s > _LONGEST_USUAL_AMBER_S:
+        raise ShingoError(
+            f"signals.yellow: signal {signal_id} has an amber of {amber_s:g} s, too long to serve "
+            f"everyone within {max_red_s:g} s; set signals.yellow, for example to 3"
+        )
+
 
 class RedGuard:
     """Serves waiting movements, earliest deadline first, at the last moment that is safe.
@@ -25,10 +36,12 @@ class RedGuard:
         self._green_bits = 0
         change_s = max(m.amber_s + m.clearance_s for m in signal.movements)
         # Each turn may also lose a period to rounding, and one to a turn that has to restart.
-        self._turn_s = rules.min_green + change_s + 2 * period_s
+        amber_s = max(m.amber_s for m in signal.movements)
+        self._turn_s = rules.min_green + max(change_s, amber_s + rules.min_red) + 2 * period_s
         turns = len(self._batches([m.index for m in signal.movements if m.connections]))
         shortest_s = (turns - 1) * rules.min_green + turns * change_s
         if turns > 1 and rules.max_red < shortest_s:
+            check_amber(signal.id, amber_s, rules.max_red)
             raise ShingoError(
                 f"signals.max_red: signal {signal.id} needs at least {shortest_s:g} s to serve "
                 f"its other movements with minimum green, amber and all-red, not {rules.max_red:g}"

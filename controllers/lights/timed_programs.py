@@ -1,34 +1,48 @@
 """Let the transition layer write a SUMO program, so that plans obey the same rules."""
 
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import accumulate, groupby
 
 from controllers.interface.methods import Context
+from controllers.lights.red_guard import check_amber
 from controllers.lights.transitions import Transitions
 from networks.errors import ShingoError
 from networks.signals.model import Phase, Signal
+from networks.signals.program_reading import amber_s
 from networks.sumo_files.programs import GREEN_LETTERS, Program, Step
 
 Stage = tuple[Phase, float]
 """A phase and its share of the cycle in s, counted from the start of the change into it."""
 
+_MOST_CYCLES_TO_SETTLE = 6
+_LONGEST_S = 86400
+
 
 def stage_steps(signal: Signal, stages: Sequence[Stage], context: Context) -> list[list[Step]]:
     """For each stage, the states that the lights go through once the cycle repeats."""
-    lights = Transitions(signal, context.rules.min_green, context.step_s)
-    tick, state, shown = 0, "", []
-    elapsed_s = 0.0
-    for phase, duration_s in (*stages, *stages):
-        lights.aim(signal.compatible(sorted(phase)))
-        elapsed_s += duration_s
-        states = []
-        while tick < round(elapsed_s / context.step_s):
-            state = lights.advance(tick * context.step_s) or state
-            states.append(state)
-            tick += 1
-        shown.append([Step(s, len(list(run)) * context.step_s) for s, run in groupby(states)])
-    return shown[len(stages) :]
+    lights, step_s = Transitions(signal, context.rules, context.step_s), context.step_s
+    phases = [signal.compatible(sorted(phase)) for phase, _ in stages]
+    ends = [round(end_s / step_s) for end_s in accumulate(length_s for _, length_s in stages)]
+    tick, state, last_cycle = 0, "", None
+    for cycle in range(_MOST_CYCLES_TO_SETTLE):
+        shown = []
+        for index, end in enumerate(ends):
+            lights.aim(phases[index], signal.yielding_later(phases, index))
+            ticks: list[tuple[str, int]] = []
+            while (left := cycle * ends[-1] + end - tick) > 0:
+                state = lights.advance(tick * step_s) or state
+                ticks.append((state, left if lights.is_settled else 1))
+                tick += ticks[-1][1]
+            runs = groupby(ticks, key=lambda item: item[0])
+            shown.append([Step(s, sum(count for _, count in run) * step_s) for s, run in runs])
+        if shown == last_cycle:
+            return shown
+        last_cycle = shown
+    raise ShingoError(
+        f"signal {signal.id}: the plan's stages are too short for minimum green, amber and red"
+    )
 
 
 def draft_program(signal: Signal, stages: Sequence[Stage], context: Context) -> Program:
@@ -61,7 +75,19 @@ def longest_red_s(program: Program) -> float:
 
 def check_max_red(program: Program, max_red_s: float) -> None:
     if (red_s := longest_red_s(program)) > max_red_s + 1e-6:
+        links = range(len(program.steps[0].state))
+        check_amber(program.signal_id, max(amber_s(program, link) for link in links), max_red_s)
         raise ShingoError(
             f"signals.max_red: the plan for signal {program.signal_id} needs {red_s:g} s, "
             f"not {max_red_s:g}"
         )
+
+
+def longest_allowed(
+    program_for: Callable[[int], Program], least: int, most: int, max_red_s: float
+) -> int:
+    """The largest value up to `most` whose program keeps the maximum red, or else `least`."""
+    values = range(least + 1, min(most, _LONGEST_S) + 1)
+    if values and longest_red_s(program_for(values[-1])) <= max_red_s:
+        return values[-1]
+    return least + bisect_right(values, max_red_s, key=lambda x: longest_red_s(program_for(x)))

@@ -32,5 +32,6 @@ def turns_first(signal: Signal, turns: Phase, wanted: Phase) -> Phase:
     """`wanted`, changed so that `turns` are green and give way to nobody."""
     opposing = frozenset().union(*(signal.movements[i].yields_to for i in turns))
     phase = max(signal.phases, key=lambda p: (len(p & turns), -len(p & opposing)))
-    others = (i for i in (*sorted(wanted), *sorted(phase)) if i not in opposing)
+    candidates = (signal.movements[i] for i in (*sorted(wanted), *sorted(phase)))
+    others = (m.index for m in candidates if opposing.isdisjoint({m.index, *m.implies}))
     return signal.compatible([*sorted(turns), *others])

@@ -17,7 +17,11 @@ F = TypeVar("F", bound=Callable[..., Any])
 def _folder() -> str:
     """Named after all compiled sources, as numba misses changes to a callee in another file."""
     sources = (file.read_bytes() for file in sorted(Path(__file__).parent.parent.rglob("*.py")))
-    relevant = b"".join(text for text in sources if b"@compiled" in text or b"IntEnum" in text)
+    relevant = b"".join(
+        text
+        for text in sources
+        if b"@compiled" in text or b"IntEnum" in text or b"NamedTuple" in text
+    )
     return str(cache_root() / f"numba-{hashlib.sha256(relevant).hexdigest()[:16]}")
 
 

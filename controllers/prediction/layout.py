@@ -113,8 +113,8 @@ class Layout:
         queue, grown = frozenset[int](), frozenset({index})
         while grown != queue:
             queue, grown = grown, frozenset().union(*map(signal.lane_mates, grown))
-        lanes = {c.source.id for i in queue for c in signal.movements[i].connections}
-        speed_mps = max((c.source.speed_mps for c in movement.connections), default=1.0)
+        lanes = {c.source.id for i in queue for c in signal.movements[i].driven}
+        speed_mps = movement.speed_limit_mps
         inside = (lane for c in movement.connections for lane in context.roads.lanes_inside(c))
         return [
             min(queue),

@@ -24,7 +24,7 @@ class Predictor:
         self.layout = Layout(signal, context)
         self._model = model or CarModel()
         self._min_green_s = context.rules.min_green
-        self._has_crossings = any(movement.is_crossing for movement in signal.movements)
+        self._has_crossings = any(c.is_walk for m in signal.movements for c in m.connections)
 
     def cars(self, observation: Observation) -> Floats:
         vehicles, layout = observation.vehicles, self.layout

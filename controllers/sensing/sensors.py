@@ -195,7 +195,7 @@ class Sensors:
         roads = context.roads
         for movement in view.signal.movements:
             for c in movement.connections:
-                if not movement.is_crossing:
+                if not c.is_walk:
                     for lane in (*roads.lanes_inside(c), c.target):
                         ways = self._places[lane.id].ways.setdefault(view, [])
                         ways.append((c.source.id, movement.index))

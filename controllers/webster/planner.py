@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 from controllers.interface.methods import Context, Planner
-from controllers.lights.timed_programs import Stage, draft_program, longest_red_s, timed_program
+from controllers.lights.timed_programs import Stage, draft_program, longest_allowed, timed_program
 from controllers.lights.transitions import change_time_s
 from controllers.webster.formulas import critical_flow_ratios, optimal_cycle_s, split_greens_s
 from controllers.webster.lane_flows import TurnFlows, lane_service, turn_flows
@@ -52,9 +52,8 @@ def stage_needs(
     for before, phase in zip([phases[-1], *phases], phases, strict=False):
         change_s = change_time_s(signal, before, phase)
         amber_s = max((signal.movements[i].amber_s for i in before - phase), default=0.0)
-        restarts = (before & signal.yielding(phase)) - signal.yielding(before)
         losses_s.append(lost_s + max(change_s - amber_s, 0.0))
-        least_s.append(math.ceil(max(change_s, amber_s) + min_green_s) + bool(restarts))
+        least_s.append(math.ceil(max(change_s, amber_s) + min_green_s))
     return StageNeeds(phases, [ratio for _, ratio in kept], losses_s, least_s)
 
 
@@ -76,9 +75,10 @@ class Webster(Planner):
         cycle_s = round(
             max(min(needs.webster_cycle_s, self.max_cycle_s), self.min_cycle_s, shortest_s)
         )
-        while cycle_s > shortest_s:
-            draft = draft_program(signal, needs.stages(cycle_s), context)
-            if longest_red_s(draft) <= context.rules.max_red:
-                break
-            cycle_s -= 1
+        cycle_s = longest_allowed(
+            lambda length_s: draft_program(signal, needs.stages(length_s), context),
+            shortest_s,
+            cycle_s,
+            context.rules.max_red,
+        )
         return timed_program(signal, needs.stages(cycle_s), context)

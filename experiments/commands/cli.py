@@ -100,6 +100,21 @@ def _parser() -> argparse.ArgumentParser:
         "-c", "--cfg", nargs="?", const="job", choices=["job"], help="print the config and stop"
     )
 
+    tune = command("tune", "search a controller's parameters for the least delay", listing)
+    tune.add_argument(
+        "overrides", nargs="*", metavar="key=value", help="a controller; a,b,c gives more scenarios"
+    )
+    for flag, count, text in (
+        ("--trials", 40, "sets of values to try, the defaults included"),
+        ("--seeds", 3, "to tune on, counted from 1"),
+        ("--check-seeds", 5, "to compare the best with the defaults on, counted from 101"),
+        ("--batch", 4, "trials that run side by side"),
+    ):
+        tune.add_argument(flag, type=int, default=count, help=f"{text} (%(default)d)")
+    tune.add_argument("--slice-s", type=float, help="run only so much of each scenario")
+    tune.add_argument("--out", type=Path, help="the folder (default outputs/tune_NAME)")
+    tune.add_argument("-cd", "--config-dir", type=Path, help="your own YAML files")
+
     report = command("report", "turn a folder of runs into tables and figures")
     report.add_argument("folder", type=Path)
     report.add_argument("--baseline", help="a controller, or key=value, to compare with")

@@ -26,6 +26,7 @@ from networks.params import suggestion
 Config = dict[str, Any]
 
 CONF = INSTALL_ROOT / "conf"
+SEARCH = "_search_"  # a controller's ranges for `shingo tune`
 
 
 class Composer:
@@ -78,6 +79,7 @@ class Composer:
         for group in ("network", "controller"):
             if not isinstance(config.get(group), dict):
                 raise ShingoError(f"{group}: choose from {', '.join(self.choices(group))}")
+            config[group].pop(SEARCH, None)  # it has no bearing on a run
             if config[group].get("name") is None:
                 path = config[group].get("path") if group == "network" else None
                 choice = composed.hydra.runtime.choices.get(group) or group

@@ -19,6 +19,7 @@ import yaml
 
 from analysis import run_folder
 from analysis.measures.metrics import analyse
+from analysis.measures.signal_audit import rules_in_force
 from analysis.run_folder import Run, json_text
 from experiments.config.composition import Config
 from experiments.config.spec import RunSpec, code_hash
@@ -149,6 +150,9 @@ def _analysed(spec: RunSpec, simulated: Simulated, out: Path, started: float) ->
         "notices": simulated.notices,
     }
     (out / run_folder.RECORD).write_text(json_text(record), encoding="utf-8")
+    rules = spec.settings.signals
+    in_force = rules_in_force(simulated.taken_over, rules.min_green, rules.min_red)
+    (out / run_folder.RULES).write_text(json_text(in_force, None), encoding="utf-8")
     (out / run_folder.CONFIG).write_text(config_text(spec.config), encoding="utf-8")
     with (
         xml_files.open_bytes(scenario.net_file) as source,

@@ -38,7 +38,14 @@ class Simulated:
 def make_context(spec: RunSpec, scenario: Scenario) -> tuple[Context, list[str]]:
     """What controllers are told, and a notice for each signal that they may not control."""
     settings, rules = spec.settings, spec.settings.signals
-    survey = survey_signals(scenario.roads, rules.permissive, rules.yellow, rules.all_red)
+    survey = survey_signals(
+        scenario.roads,
+        rules.permissive,
+        rules.yellow,
+        rules.all_red,
+        rules.groups,
+        rules.leave_alone,
+    )
     step_s = settings.sim.step or scenario.step_s
     signals = survey.controlled
     if rules.conflicts:
@@ -157,12 +164,10 @@ def _rider_actor(
 ) -> Actor:
     from controllers.advice.riders import Riders
 
-    active = {
-        **scenario.roads.programs,
-        **{p.signal_id: parse_program(p.to_element()) for p in programs},
-    }
+    own = {i: p for i, p in scenario.roads.programs.items() if i not in scenario.roads.timetabled}
+    active = own | {p.signal_id: parse_program(p.to_element()) for p in programs}
     fixed = {name: program for name, program in active.items() if program.kind == "static"}
-    if isinstance(spec.controller, Controller) or (active and not fixed):
+    if isinstance(spec.controller, Controller) or (scenario.roads.programs and not fixed):
         raise ShingoError(
             "advice.share: speed advice needs fixed-time signals, such as those of existing, "
             "webster, clayton or maxband"

@@ -41,9 +41,15 @@ class SweepResult:
 
 
 def run_sweep(
-    composer: Composer, combinations: Sequence[Sequence[str]], folder: Path | None = None
+    composer: Composer,
+    combinations: Sequence[Sequence[str]],
+    folder: Path | None = None,
+    refuses: bool = True,
 ) -> SweepResult:
-    """Run each list of overrides. The launcher and the default folder come from the first."""
+    """Run each list of overrides. The launcher and the default folder come from the first.
+
+    If no config at all is valid it raises, unless `refuses` is false.
+    """
     planned = plan(composer, combinations)
     if folder is None:
         master = composer.compose(combinations[0], RunMode.MULTIRUN)
@@ -52,7 +58,7 @@ def run_sweep(
 
     sources: dict[str, Source] = {}
     checked = [_check(run, composer, sources) for run in planned]
-    if all(run.error for run in checked):
+    if refuses and all(run.error for run in checked):
         raise ShingoError(checked[0].error)
     names = assign_folders(folder, [(run.name, run.config) for run in checked])
     by_name = dict(zip(names, checked, strict=True))

@@ -58,7 +58,7 @@ def approach_lanes(
     roads: Roads, signal: Signal, range_m: float, signals: Collection[str]
 ) -> list[ApproachLane]:
     """Every lane within `range_m` upstream of a signal, as far as the neighbouring `signals`."""
-    own = [c for m in signal.movements if not m.is_crossing for c in m.connections]
+    own = [c for m in signal.movements for c in m.driven]
     edges = upstream_edges(roads, (c.source.edge for c in own), range_m, signals)
     found: dict[str, ApproachLane] = {}
     for edge, (end_m, approach) in edges.items():
@@ -107,12 +107,7 @@ def exits(
     roads: Roads, signal: Signal, signals: Mapping[str, Signal]
 ) -> list[tuple[int, Connection, Exit]]:
     """(movement, connection, road) for each road that a movement leads to. It can have several."""
-    turns = {
-        (m.index, c.target.edge): c
-        for m in signal.movements
-        for c in reversed(m.connections)
-        if not m.is_crossing
-    }
+    turns = {(m.index, c.target.edge): c for m in signal.movements for c in reversed(m.driven)}
     return [(index, c, _follow_exit(roads, c, signals)) for (index, _), c in turns.items()]
 
 

@@ -1,6 +1,6 @@
 """The model of a signal: its movements, what may be green together, and its phases."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from networks.sumo_files.programs import Program
@@ -16,7 +16,7 @@ class Movement:
 
     index: int
     connections: tuple[Connection, ...]  # none if the index is unused, several if it is shared
-    is_crossing: bool
+    is_crossing: bool  # it is only for people on foot
     conflicts: frozenset[int]  # never green with these
     foes: frozenset[int]  # paths that cross or merge with it, conflicts included
     yields_to: frozenset[int]  # foes it may be green with, by giving way to them
@@ -25,6 +25,17 @@ class Movement:
     amber_s: float
     clearance_s: float  # red after its amber, before a foe may start
     red_letter: str  # `s` where turning on red is allowed, else `r`
+    ends_with: frozenset[int] = frozenset()  # its amber while these stay green would be a trap
+
+    @property
+    def driven(self) -> tuple[Connection, ...]:
+        """Its connections for vehicles. A crosswalk may share their link."""
+        return tuple(c for c in self.connections if not c.is_walk)
+
+    @property
+    def speed_limit_mps(self) -> float:
+        """Before the stop line."""
+        return max((c.source.speed_mps for c in self.connections), default=1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +66,17 @@ class Signal:
             [m.index for m in own if m.always_yields or not phase.isdisjoint(m.yields_to)]
         )
 
+    def yielding_later(self, phases: Sequence[Phase], index: int) -> Phase:
+        """Those of `phases[index]` that stay green, as the phases repeat, until they give way."""
+        staying, found = phases[index], frozenset[int]()
+        for later in (*phases[index + 1 :], *phases[:index]):
+            staying &= later
+            found |= staying & self.yielding(later)
+        return found
+
     def lane_mates(self, index: int) -> Phase:
         """The movements that start from the same lane as this one, itself included."""
-        lanes = {c.source.id for c in self.movements[index].connections}
+        lanes = {c.source.id for c in self.movements[index].driven}
         if self.movements[index].is_crossing:
             return frozenset({index})
         mates = (m for m in self.movements if any(c.source.id in lanes for c in m.connections))

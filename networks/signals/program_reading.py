@@ -60,3 +60,13 @@ def all_red_s(program: Program, foes: Collection[tuple[int, int]]) -> float:
                 longest_s = max(longest_s, pause_s)
             ended = frozenset()
     return longest_s
+
+
+def amber_beside_green(program: Program) -> set[tuple[int, int]]:
+    """(a, b) wherever the program gives link a its amber while link b stays green."""
+    return {
+        (a, b)
+        for before, step in pairwise((*program.steps, program.steps[0]))
+        for a in before.showing(GREEN_LETTERS) - step.showing(GREEN_LETTERS)
+        for b in before.showing(GREEN_LETTERS) & step.showing(GREEN_LETTERS)
+    }

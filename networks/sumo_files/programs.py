@@ -6,6 +6,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from networks.sumo_files import xml_files
+from networks.sumo_files.nema import nema_steps
 from networks.sumo_files.xml_files import element, seconds
 
 # Letters that let a vehicle go without stopping first. `o` and `O` are lights switched off.
@@ -83,6 +84,8 @@ def parse_program(logic: Element, begin_s: float = 0.0) -> Program:
     offset, kind = logic.get("offset", "0"), logic.get("type", "static")
     phases = list(logic.iter("phase"))
     steps = [Step(phase.attrib["state"], seconds(phase.attrib["duration"])) for phase in phases]
+    if kind == "NEMA":
+        steps = [Step(*step) for step in nema_steps(logic)]
     return Program(
         signal_id=logic.attrib["id"],
         steps=tuple(_in_running_order(steps, phases) if kind == "static" else steps),

@@ -59,6 +59,11 @@ class Connection:
     signal_id: str | None
     link: int
 
+    @property
+    def is_walk(self) -> bool:
+        """Of a signal's connections, those for people on foot start inside the junction."""
+        return self.source.edge.startswith(":")
+
 
 @dataclass(frozen=True, slots=True)
 class Junction:

@@ -94,7 +94,9 @@ def _kept_apart(signal: Signal, pairs: set[tuple[int, int]], path: Path) -> Sign
             )
         barred = {b for a, b in pairs if a == m.index}
         apart = replace(m, conflicts=m.conflicts | barred, foes=m.foes | barred)
-        movements.append(replace(apart, yields_to=m.yields_to - barred))
+        movements.append(
+            replace(apart, yields_to=m.yields_to - barred, ends_with=m.ends_with - barred)
+        )
     signal = replace(signal, movements=tuple(movements))
     # A phase that now holds a conflict becomes several.
     phases: list[Phase] = []
