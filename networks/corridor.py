@@ -22,6 +22,7 @@ from networks.tables.corridor_counts import (
     junction_ids,
     read_counts,
 )
+from networks.tables.records import Table
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,15 @@ class Corridor(Generated):
         check_counts(self.counts, places)
 
     @cached_property
+    def _read(self) -> Table[JunctionCounts]:
+        return read_counts(self.table) if self.table else Table(list(self.junctions), [], [])
+
+    @property
     def counts(self) -> Sequence[JunctionCounts]:
-        return read_counts(self.table) if self.table else self.junctions
+        return self._read.records
+
+    def notices(self) -> list[str]:
+        return self._read.notices
 
     @property
     def signal_ids(self) -> list[str]:

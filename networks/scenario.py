@@ -38,6 +38,10 @@ class Network(ABC):
     def build(self, seed: int, end_s: float | None, folder: Path) -> Scenario:
         """Make the scenario for a run that ends at `end_s`, writing only into `folder`."""
 
+    def notices(self) -> list[str]:
+        """What was ignored or assumed in reading the user's files."""
+        return []
+
     def input_files(self) -> list[Path]:
         """The user's files that the scenario depends on."""
         return [value for value in vars(self).values() if isinstance(value, Path)]

@@ -30,9 +30,9 @@ def signal_tables(run):
         for c in itertools.chain.from_iterable(edge.getOutgoing().values()):
             if c.getTLSID() and c.getTLLinkIndex() >= 0:
                 links[c.getTLSID()].append(c)
-                if edge.getFunction():
-                    crossings[c.getTLSID()].add(c.getTLLinkIndex())
     for name, own in links.items():
+        driven = {c.getTLLinkIndex() for c in own if not c.getFrom().getFunction()}
+        crossings[name] = {c.getTLLinkIndex() for c in own} - driven
         for a, b in itertools.permutations(own, 2):
             node, pair = a.getJunction(), (a.getTLLinkIndex(), b.getTLLinkIndex())
             if node is b.getJunction() and pair[0] != pair[1] and node.hasFoes():
@@ -50,7 +50,7 @@ def colour_runs(timeline, link):
     return [(colour, t, end) for (t, colour), end in zip(starts, ends, strict=True)]
 
 
-def assert_rules_hold(run, amber_s, all_red_s, min_green_s, skip=()):
+def assert_rules_hold(run, amber_s, all_red_s, min_green_s, skip=(), min_red_s=3):
     """Returns the number of greens that ended, so that callers can see that there were some."""
     foes, crossings = signal_tables(run)
     ended = 0
@@ -69,6 +69,8 @@ def assert_rules_hold(run, amber_s, all_red_s, min_green_s, skip=()):
                     ended += 1
                     assert i == 0 or end - start >= min_green_s - 1e-6, where
                     assert following[0] == ("r" if link in crossings[name] else "y"), where
+                if colour == "r":
+                    assert i == 0 or end - start >= min_red_s - 1e-6, where
                 if colour == "y":
                     assert i == 0 or end - start >= amber_s - 1e-6, where
                     assert following[0] == "r", where

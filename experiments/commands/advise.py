@@ -8,7 +8,7 @@ from itertools import accumulate
 from pathlib import Path
 
 from controllers.advice import Ride, best_ride, cadence_rpm, longest_prefix_ride
-from experiments.commands.table_input import prepare
+from experiments.commands.table_input import prepare, print_notices
 from networks.errors import ShingoError
 from networks.params import Bounds
 from networks.tables.ride_route import RouteSignal, read_route
@@ -27,7 +27,8 @@ _BOUNDS = {
 def main(arguments: Namespace) -> None:
     _check(arguments)
     folder = prepare(arguments, "route.csv")
-    route = read_route(arguments.table)
+    route, _, notices = read_route(arguments.table)
+    print_notices(notices, arguments)
     limits = (arguments.min_kmh, arguments.max_kmh, arguments.margin_s, arguments.depart_s)
     try:
         if arguments.method == "exact":
@@ -51,6 +52,7 @@ def main(arguments: Namespace) -> None:
         "depart_s": ride.departures_s[0],
         "arrivals_s": ride.arrivals_s[1:],
         "cadence_rpm": cadences_rpm,
+        "notices": notices,
     }
     print(json.dumps(result))
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from experiments.commands.table_input import prepare
+from experiments.commands.table_input import prepare, print_notices
 from experiments.config.composition import Composer
 from experiments.config.words import quote, tolerant
 from experiments.planning.corridor_plan import CorridorPlan
@@ -33,6 +33,7 @@ def main(arguments: Namespace) -> None:
     ]
     overrides += [tolerant(override, is_sweep=False) for override in arguments.overrides]
     made = CorridorPlan.make(Composer(), overrides)
+    print_notices(made.corridor.notices(), arguments)
     together = replace(made, plan=replace(made.plan, offsets_s=[0] * len(made.plan.programs)))
     result: dict[str, Any] = {
         "cycle_s": made.plan.street.cycle_s,
@@ -40,6 +41,7 @@ def main(arguments: Namespace) -> None:
         "wait_without_offsets_s_per_h": together.wait_s_per_h(),
         "signals": made.signals(),
         "warnings": made.plan.warnings(),
+        "notices": made.corridor.notices(),
     }
     header = [title for title, _ in _COLUMNS.values()]
     rows = [
@@ -73,6 +75,8 @@ def _write(
     page.table("plan", Table(summary, header, rows))
     for warning in made.plan.warnings():
         page.paragraph(f"Warning: {warning}.")
+    for notice in made.corridor.notices():
+        page.paragraph(f"Note: {notice}.")
     made.draw(page)
     page.write_page()
     write_programs(folder / "plan.add.xml", made.plan.timed_programs())

@@ -1,6 +1,8 @@
 """What the commands that read a user's table share."""
 
+import sys
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
 from experiments.shadowing import INSTALL_ROOT
@@ -16,3 +18,8 @@ def prepare(arguments: Namespace, sample: str) -> Path | None:
         table.write_bytes((INSTALL_ROOT / "conf" / "samples" / sample).read_bytes())
     folder: Path | None = arguments.out
     return folder or (None if arguments.json else Path("outputs", table.stem))
+
+
+def print_notices(notices: Sequence[str], arguments: Namespace) -> None:
+    for notice in notices:
+        print(f"Note: {notice}", file=sys.stderr if arguments.json else sys.stdout)

@@ -76,7 +76,7 @@ def read_log(log: Path, scenario: Scenario, explained: Callable[[str], str]) -> 
         more = f" There are {len(errors) - 1} more." * (len(errors) > 1)
         raise ShingoError(
             f"SUMO left out part of the scenario: {errors[0]}{more} Correct it, or set "
-            "<ignore-route-errors> to run without those vehicles"
+            "<ignore-route-errors> to let SUMO go on as best it can"
         )
     counts: Counter[str] = Counter()
     examples: dict[str, str] = {}

@@ -36,7 +36,7 @@ class Simulated:
 
 
 def make_context(spec: RunSpec, scenario: Scenario) -> tuple[Context, list[str]]:
-    """What controllers are told, and a notice for each signal that they may not control."""
+    """What controllers are told, and notices of what was ignored or left alone."""
     settings, rules = spec.settings, spec.settings.signals
     survey = survey_signals(
         scenario.roads,
@@ -47,11 +47,13 @@ def make_context(spec: RunSpec, scenario: Scenario) -> tuple[Context, list[str]]
         rules.leave_alone,
     )
     step_s = settings.sim.step or scenario.step_s
-    signals = survey.controlled
+    signals, notices = survey.controlled, spec.network.notices().copy()
     if rules.conflicts:
-        signals = with_conflicts(signals, scenario.roads, rules.conflicts)
+        signals, ignored = with_conflicts(signals, scenario.roads, rules.conflicts)
+        notices += ignored
     context = Context(scenario.roads, signals, rules, settings.sensing, step_s, settings.seed)
-    return context, [f"signal {i} is left as it is: {why}" for i, why in survey.left_alone.items()]
+    notices += [f"signal {i} is left as it is: {why}" for i, why in survey.left_alone.items()]
+    return context, notices
 
 
 def simulate(spec: RunSpec, out: Path, report: ShareDone) -> Simulated:

@@ -3,19 +3,23 @@
 import codecs
 import csv
 import io
+import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from networks.errors import ShingoError
 
 MAX_BYTES = 20 * 1024**2
 _MAX_ROWS, _MAX_COLUMNS = 20_000, 200
 _DELIMITERS = ",;\t，；"
+_MERGED = re.compile(rb'mergeCell\s+ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_DASH = re.compile(r"[-‐‑‒–—―−─ー/\\]+|なし|無し?")
 
 Cell = str | float
 
@@ -27,6 +31,10 @@ class Sheet:
     rows: list[list[Cell]]
     name: str = ""
     delimiter: str = ""
+
+    def place(self, path: Path) -> str:
+        """The start of a message about it."""
+        return f"{path}: " + (f"sheet {self.name}, " if self.name else "")
 
 
 def read_sheets(path: Path) -> list[Sheet]:
@@ -83,38 +91,69 @@ def _split(path: Path, text: str, delimiter: str) -> Iterator[list[Cell]]:
 def _worksheets(path: Path, content: bytes) -> list[Sheet]:
     import openpyxl
 
-    def load(data_only: bool) -> dict[str, list[tuple[object, ...]]]:
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
-        return {
-            sheet.title: list(
-                islice(sheet.iter_rows(max_col=_MAX_COLUMNS, values_only=True), _MAX_ROWS)
-            )
-            for sheet in book.worksheets
-        }
+    def load(data_only: bool) -> dict[str, tuple[list[list[Cell]], list[bytes]]]:
+        book: Any = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
+        found = {}
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # some programs state them wrongly
+            rows = islice(sheet.iter_rows(max_col=_MAX_COLUMNS), _MAX_ROWS)
+            # The streaming reader does not tell which cells are merged.
+            merged = _MERGED.findall(archive.read(sheet._worksheet_path))
+            found[sheet.title] = [list(map(_cell, row)) for row in rows], merged
+        return found
 
     try:
-        entries = zipfile.ZipFile(io.BytesIO(content)).infolist()
-        _check_size(path, sum(entry.file_size for entry in entries))
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        _check_size(path, sum(entry.file_size for entry in archive.infolist()))
         with warnings.catch_warnings(action="ignore"):
             values, formulas = load(True), load(False)
     except ShingoError:
         raise
     except Exception as error:  # openpyxl lets every kind through on a damaged file
         raise ShingoError(f"{path}: not a readable .xlsx file ({error})") from None
-    # A formula that was never calculated has no value. As text it is refused, not taken as blank.
-    return [
-        Sheet(
-            [list(map(_cell, *pair)) for pair in zip(rows, formulas[name], strict=True)], name=name
-        )
-        for name, rows in values.items()
-    ]
+    sheets = []
+    for name, (rows, merged) in values.items():
+        for row, own_formulas in zip(rows, formulas[name][0], strict=True):
+            # A formula that was never calculated is refused as text, not taken as blank.
+            row[:] = [f if cell == "" else cell for cell, f in zip(row, own_formulas, strict=True)]
+        for area in merged:
+            _fill(rows, area.decode())
+        sheets.append(Sheet(rows, name=name))
+    return sheets
 
 
-def _cell(value: object, formula: object) -> Cell:
+def _fill(rows: list[list[Cell]], area: str) -> None:
+    """A merged cell's value holds for all the cells that it covers."""
+    from openpyxl.utils import range_boundaries
+
+    left, top, right, bottom = (bound or 1 for bound in range_boundaries(area))
+    for row in rows[top - 1 : bottom] if left <= _MAX_COLUMNS else ():
+        row[left - 1 : right] = [rows[top - 1][left - 1]] * len(row[left - 1 : right])
+
+
+def _cell(cell: Any) -> Cell:
+    """A number that is shown as a percentage or in km keeps that unit."""
+    value = cell.value
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    shown = formula if value is None else value
-    return "" if shown is None else _tidy(str(shown))
+        shown = cell.number_format or ""
+        if "%" in re.sub(r'"[^"]*"|\\.', "", shown):
+            return f"{100 * value:.12g}%"
+        unit = re.search(r"%|km", _tidy(shown).replace("\\", ""))
+        return f"{value:.12g}{unit[0]}" if unit else float(value)
+    return "" if value is None else _tidy(str(value))
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def is_dash(cell: Cell) -> bool:
+    return bool(_DASH.fullmatch(str(cell)))
+
+
+def quoted(row: Sequence[Cell]) -> str:
+    """The start of a row's text, for a notice."""
+    return repr(" ".join(dict.fromkeys(text_of(cell) for cell in row if cell != ""))[:40])
 
 
 def _tidy(text: str) -> str:

@@ -1,21 +1,29 @@
 """A user's table of the movements that may not be green together."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import permutations
 from pathlib import Path
 
 from networks.errors import ShingoError
 from networks.signals.model import Phase, Signal
 from networks.sumo_files.roads import Roads
-from networks.tables.cells import Cell, read_sheets
+from networks.tables.cells import Sheet, is_dash, quoted, read_sheets, text_of
+from networks.tables.vocabulary import FOOTNOTE_MARK, NOTE, TOTAL, compact
 
-_ALLOWED, _BARRED = ("○", "◯", "〇", "o", "0"), ("×", "✕", "x", "1")
+_ALLOWED, _BARRED = ("○", "◯", "〇", "o", "0"), ("×", "✕", "✖", "✗", "x", "1")
+_REVERSED_LEGEND = re.compile(
+    r"[○◯〇][\s:=…は]*((交錯|競合|衝突)(あり|有|する)|conflict(s|ing)?\b(?!-| free))", re.IGNORECASE
+)
+_CELLS_SEARCHED = 30
 
 
 @dataclass(frozen=True)
 class ConflictTable:
     names: tuple[str, ...]
     pairs: frozenset[tuple[str, str]]  # in both orders
+    notices: tuple[str, ...] = ()
 
     def matrix(self) -> list[list[bool]]:
         return [[(a, b) in self.pairs for b in self.names] for a in self.names]
@@ -33,45 +41,121 @@ class ConflictTable:
 
 
 def read_conflicts(path: Path) -> ConflictTable:
-    """A square table with the movements' names along its top and down its first column."""
-    sheet = max(read_sheets(path), key=lambda s: max(map(len, s.rows), default=0))
-    numbered = enumerate(([*map(_text, row)] for row in sheet.rows), start=1)
-    rows = [(number, row) for number, row in numbered if sum(map(bool, row)) > 1]
-    names = [name for name in rows[0][1][1:] if name] if rows else []
-    if not names or len(set(names)) < len(names):
+    """A square table, or one triangle of it, with the movements' names along its top and side."""
+    sheet, top, left = _find_corner(path, sheets := read_sheets(path))
+    start = sheet.place(path)
+    rows = {
+        n: [*map(text_of, row)] for n, row in enumerate(sheet.rows, 1) if any(x != "" for x in row)
+    }
+    notices = [
+        f"{path}: sheet {s.name} is ignored"
+        for s in sheets
+        if s.name != sheet.name and any(map(any, s.rows))
+    ]
+    columns = {i: name for i, name in enumerate(rows.pop(top + 1)) if i > left and name}
+    for i in [i for i, name in columns.items() if _is_remark(name)]:
+        notices.append(f"{start}column {columns.pop(i)[:40]!r} is ignored")
+    listed = {}
+    for n, row in rows.items():
+        row += [""] * (max(columns, default=left) + 1 - len(row))
+        name, marks = row[left], [row[i] for i in columns if row[i]]
+        is_named = name.lower() in map(str.lower, columns.values())
+        has_marks = bool(name and marks) and all(
+            _meaning(x) is not None or is_dash(x) for x in marks
+        )
+        if n > top and (is_named or (has_marks and not _is_remark(name))):
+            listed[n] = name
+        elif _REVERSED_LEGEND.search(" ".join(row)):
+            raise ShingoError(f"{start}row {n}: by this legend ○ is a conflict; write × for one")
+        else:
+            notices.append(f"{start}row {n} ({quoted(row)}) is ignored")
+    by_case = {name.lower(): name for name in listed.values()}
+    if len(by_case) == len(listed):
+        columns = {i: by_case.get(name.lower(), name) for i, name in columns.items()}
+    names = _names(start, list(columns.values()), list(listed.values()))
+
+    cells = {
+        (a, b): (n, rows[n][i]) for n, a in listed.items() for i, b in columns.items() if a != b
+    }
+    for name in names.copy():
+        own = [text for pair, (_, text) in cells.items() if name in pair and text]
+        if own and all(map(is_dash, own)) and len(names) > 2:
+            notices.append(f"{start}{name} has only dashes, so it is taken not to exist")
+            names.remove(name)
+    pairs = {(a, b) for a, b in permutations(names, 2) if _conflicts(start, cells, a, b)}
+    return ConflictTable(tuple(names), frozenset(pairs), tuple(notices))
+
+
+def _find_corner(path: Path, sheets: list[Sheet]) -> tuple[Sheet, int, int]:
+    """The cell with the most names both to its right and below it."""
+
+    def merit(corner: tuple[Sheet, int, int]) -> tuple[int, int]:
+        sheet, top, left = corner
+        across = {text_of(cell).lower() for cell in sheet.rows[top][left + 1 :]} - {""}
+        down = {text_of(row[left]).lower() for row in sheet.rows[top + 1 :] if len(row) > left}
+        shared = {name for name in across & down if not is_dash(name)}
+        # 0 and 1 are marks, but also link indices.
+        return len(shared - {*_ALLOWED, *_BARRED}) or len(shared), len(across)
+
+    corners = [
+        (sheet, top, left)
+        for sheet in sheets
+        for top, row in enumerate(sheet.rows[:_CELLS_SEARCHED])
+        for left in range(min(len(row), _CELLS_SEARCHED))
+    ]
+    if not corners or not merit(best := max(corners, key=merit))[1]:
         raise ShingoError(
             f"{path}: the header must name each movement once, from the second column"
         )
-    listed = [row[0] for _, row in rows[1:]]
-    by_case = {name.lower(): name for name in listed}
-    if len(by_case) == len(listed):
-        names = [by_case.get(name.lower(), name) for name in names]
-    for name in (*names, *listed):
-        if (names.count(name), listed.count(name)) != (1, 1):
-            raise ShingoError(
-                f"{path}: {name[:40]!r} must stand once in the header and once in the first column"
-            )
-    pairs, row_of = set(), {row[0]: number for number, row in rows[1:]}
-    for number, (own, *cells) in rows[1:]:
-        for other, cell in zip(names, [*cells, *[""] * len(names)], strict=False):
-            if own != other and cell.lower() in _BARRED:
-                pairs.add((own, other))
-            elif own != other and cell.lower() not in _ALLOWED:
-                raise ShingoError(
-                    f"{path}: row {number}, column {other}: write × (or x, 1) for a conflict and "
-                    f"○ (or o, 0) for none, not {cell[:40]!r}"
-                )
-    for a, b in sorted(pairs):
-        if (b, a) not in pairs:
-            raise ShingoError(
-                f"{path}: row {row_of[a]}, column {b}: {a} conflicts with {b}, "
-                f"but row {row_of[b]} says that {b} does not conflict with {a}"
-            )
-    return ConflictTable(tuple(names), frozenset(pairs))
+    return best
 
 
-def with_conflicts(signals: Mapping[str, Signal], roads: Roads, path: Path) -> dict[str, Signal]:
-    """Add a table's conflicts to every signal that has all of its movements."""
+def _names(start: str, across: list[str], down: list[str]) -> list[str]:
+    # A triangle may leave out its empty row and column.
+    is_triangle = len(across) > 1 and (across[:-1] == down[1:] or across[1:] == down[:-1])
+    for name in (*across, *down):
+        counts = across.count(name), down.count(name)
+        if max(counts) > 1 or (min(counts) == 0 and not is_triangle):
+            raise ShingoError(
+                f"{start}{name[:40]!r} must stand once in the header and once in the first column"
+            )
+    return list(dict.fromkeys([*across, *down]))
+
+
+def _conflicts(
+    start: str, cells: Mapping[tuple[str, str], tuple[int, str]], a: str, b: str
+) -> bool:
+    given = {pair: cells[pair] for pair in ((a, b), (b, a)) if pair in cells}
+    for (_, column), (n, text) in given.items():
+        is_mirrored = not text and any(other for _, other in given.values())
+        if _meaning(text) is None and not is_dash(text) and not is_mirrored:
+            raise ShingoError(
+                f"{start}row {n}, column {column}: write × (or x, 1) for a conflict and "
+                f"○ (or o, 0) for none, not {text[:40]!r}"
+            )
+    says = {_meaning(text): (pair, n) for pair, (n, text) in given.items()}
+    if True in says and False in says:
+        ((own, other), n), (_, other_n) = says[True], says[False]
+        raise ShingoError(
+            f"{start}row {n}, column {other}: {own} conflicts with {other}, "
+            f"but row {other_n} says that {other} does not conflict with {own}"
+        )
+    return True in says
+
+
+def _meaning(text: str) -> bool | None:
+    mark = FOOTNOTE_MARK.sub("", text).strip().lower()
+    return True if mark in _BARRED else False if mark in _ALLOWED else None
+
+
+def _is_remark(text: str) -> bool:
+    return bool(NOTE.match(text) or TOTAL.fullmatch(compact(text)))
+
+
+def with_conflicts(
+    signals: Mapping[str, Signal], roads: Roads, path: Path
+) -> tuple[dict[str, Signal], Sequence[str]]:
+    """Add a table's conflicts to every signal that has all of its movements. Also its notices."""
     table, changed = read_conflicts(path), {}
     for signal in signals.values():
         if all((links := table.links(signal, roads)).values()):
@@ -82,7 +166,7 @@ def with_conflicts(signals: Mapping[str, Signal], roads: Roads, path: Path) -> d
             f"{path}: no signal has all of its movements; name each as AC (from junction A to "
             "junction C), as in>out (edge ids), or by its link index"
         )
-    return {**signals, **changed}
+    return {**signals, **changed}, table.notices
 
 
 def _kept_apart(signal: Signal, pairs: set[tuple[int, int]], path: Path) -> Signal:
@@ -106,7 +190,3 @@ def _kept_apart(signal: Signal, pairs: set[tuple[int, int]], path: Path) -> Sign
             phases.append(signal.compatible([*sorted(left), *sorted(phase)]))
             left -= phases[-1]
     return replace(signal, phases=tuple(dict.fromkeys(phases)))
-
-
-def _text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else f"{cell:g}"

@@ -9,7 +9,7 @@ from networks.building.blueprint import edges_along
 from networks.errors import ShingoError
 from networks.params import Flow, NonNegative, Share
 from networks.scenario import Route, RouteFlows
-from networks.tables.records import read_table
+from networks.tables.records import Table, read_table
 
 MAX_JUNCTIONS = 100
 SHORTEST_LINK_M = 30.0
@@ -52,10 +52,10 @@ def check_counts(junctions: Sequence[JunctionCounts], places: Sequence[str]) -> 
                 )
 
 
-def read_counts(path: Path) -> list[JunctionCounts]:
-    junctions, places = read_table(path, JunctionCounts)
-    check_counts(junctions, places)
-    return junctions
+def read_counts(path: Path) -> Table[JunctionCounts]:
+    table = read_table(path, JunctionCounts)
+    check_counts(table.records, table.places)
+    return table
 
 
 def junction_ids(count: int) -> list[str]:

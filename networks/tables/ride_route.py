@@ -13,7 +13,7 @@ from networks.sumo_files import xml_files
 from networks.sumo_files.config_files import write_sumocfg
 from networks.sumo_files.programs import Program, Step, write_programs
 from networks.sumo_files.xml_files import element
-from networks.tables.records import read_table
+from networks.tables.records import Table, read_table
 
 MAX_SIGNALS = 300
 _RUN_OUT_M = 30.0
@@ -29,8 +29,9 @@ class RouteSignal:
     name: str = ""
 
 
-def read_route(path: Path) -> list[RouteSignal]:
-    signals, places = read_table(path, RouteSignal)
+def read_route(path: Path) -> Table[RouteSignal]:
+    table = read_table(path, RouteSignal, dict.fromkeys(("green_s", "offset_s"), "cycle_s"))
+    signals, places, _ = table
     for i, (signal, place) in enumerate(zip(signals, places, strict=True)):
         if (i == 0) != (signal.distance_m == 0):
             raise ShingoError(f"{place} distance_m: must be 0 for the first signal, and only there")
@@ -43,7 +44,7 @@ def read_route(path: Path) -> list[RouteSignal]:
             raise ShingoError(f"{place} distance_m: the limit is {MAX_SIGNALS} signals")
     if len(signals) < 2:
         raise ShingoError(f"{places[0]} distance_m: a route needs at least two signals")
-    return signals
+    return table
 
 
 def write_streets(

@@ -1,3 +1,4 @@
+import itertools
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,9 +11,13 @@ from hypothesis import strategies as st
 from controllers import Context, Controller
 from controllers.interface.observation import Observation
 from controllers.max_pressure import MaxPressure
+from controllers.surtrac.schedule import Clusters, best_schedule
 from controllers.webster import optimal_cycle_s, split_greens_s
 from controllers.webster.formulas import critical_flow_ratios
 from networks import read_roads, survey_signals
+
+ADAPTIVE = ["actuated", "delay_based", "greedy", "max_pressure", "sotl", "surtrac"]
+ADAPTIVE += ["advanced_pressure", "cyclic_pressure"]
 
 
 def green_lengths_s(result, signal, link):
@@ -57,7 +62,7 @@ def test_webster_times_the_signal_from_the_demand(run):
     assert (main_s, side_s) == pytest.approx((31.7, 16.3), abs=1)
 
 
-@pytest.mark.parametrize("controller", ["actuated", "greedy", "max_pressure", "sotl"])
+@pytest.mark.parametrize("controller", ADAPTIVE)
 def test_adaptive_baselines_follow_the_traffic(run, controller):
     def main_road_share(flows):
         result = run(
@@ -71,6 +76,67 @@ def test_adaptive_baselines_follow_the_traffic(run, controller):
         return sum(lengths_s) / 600
 
     assert main_road_share("[800,100,800,100]") > 1.3 * main_road_share("[100,800,100,800]")
+
+
+def phases_shown(result):
+    phases = survey_signals(result.roads).controlled["J"].phases
+    shown = ((t, {i for i, x in enumerate(s) if x in "Gg"}) for t, s in timelines(result)["J"])
+    found = [(t, phases.index(green)) for t, green in shown if green in phases]
+    return [next(group) for _, group in itertools.groupby(found, key=lambda item: item[1])]
+
+
+def test_actuated_skips_phases_that_nobody_calls_and_rests_in_green(run):
+    scene = ["network=junction", "network.far_turn_share=0", "network.heads=ball", "sim.end=400"]
+    assert (
+        len(phases_shown(run(*scene, "controller=actuated", "network.flow_vph=[500,0,500,0]"))) == 1
+    )
+    arrows = ["network=junction", "network.far_turn_share=0", "network.lanes=3", "sim.end=400"]
+    result = run(*arrows, "controller=actuated", "controller.call_m=20")
+    shown = phases_shown(result)
+    # The turn phase shows for a moment as the main phase's amber ends, but it is never served.
+    assert len(shown) > 20
+    assert all(later - t < 5 for (t, phase), (later, _) in itertools.pairwise(shown) if phase % 2)
+
+
+def test_cyclic_pressure_keeps_the_order_and_the_maximum_cycle(run):
+    words = ["controller=cyclic_pressure", "controller.max_cycle_s=70", "sim.end=600"]
+    shown = phases_shown(run("network=junction", "network.flow_vph=[1500,50,1500,50]", *words))
+    assert [phase for _, phase in shown] == [i % 4 for i in range(len(shown))]
+    assert 60 < max(np.diff([t for t, phase in shown if phase == 0][1:])) <= 70
+
+
+@given(st.integers(0, 10**6))
+def test_surtracs_schedule_is_a_real_one_and_near_the_best(seed):
+    rng = np.random.default_rng(seed)
+    # It keeps one way to each state, so it is exact only for two clusters.
+    lengths = rng.permutation([1, 1, 0]) if seed % 2 else rng.integers(1, 3, 3)
+    arrival_s = np.cumsum(rng.uniform(0, 12, (3, 2)), axis=1)
+    clusters = Clusters(
+        lengths, rng.uniform(1, 6, (3, 2)), arrival_s, arrival_s + rng.uniform(1, 8, (3, 2))
+    )
+
+    def delay_s(order):
+        served, clock_s, last, total_s = [0, 0, 0], 0.0, 0, 0.0
+        for p in order:
+            k, free_s = served[p], clock_s + 5 * (p != last)
+            start_s = max(free_s, arrival_s[p, k]) + 2 * (p != last and free_s > arrival_s[p, k])
+            total_s += clusters.vehicles[p, k] * (start_s - arrival_s[p, k])
+            clock_s, last, served[p] = (
+                start_s + clusters.departure_s[p, k] - arrival_s[p, k],
+                p,
+                k + 1,
+            )
+        return total_s
+
+    orders = {
+        order: delay_s(order) for order in set(itertools.permutations(np.repeat(range(3), lengths)))
+    }
+    first, delays_s = best_schedule(clusters, 0, np.full((3, 3), 5.0), 2.0, 0.0)
+    found_s = (delays_s * clusters.vehicles).sum()
+    assert any(
+        order[0] == first and total_s == pytest.approx(found_s) for order, total_s in orders.items()
+    )
+    assert found_s <= min(orders.values()) * (1 if seed % 2 else 1.3) + 1e-9
 
 
 def test_max_pressure_holds_back_traffic_from_a_full_road(tmp_path):

@@ -3,10 +3,11 @@ import gzip
 import odd_networks
 import pytest
 
+import experiments
 from networks import ShingoError
 
 SETTINGS = [
-    ("sim.ned=5", "sim.ned: unknown key"),
+    ("sim.ned=5", "sim.ned: unknown key; did you mean sim.end"),
     ("+sim.ned=5", "sim.ned: unknown key; did you mean end"),
     ("+colour=red", "colour: unknown key"),
     ("controller=max_presure", "did you mean max_pressure"),
@@ -26,6 +27,16 @@ SETTINGS = [
     ("controller._target_=nope.Nope", "cannot import nope.Nope"),
     ("controller=faulty controller.fault=string", "must return movement indices"),
     ("controller=faulty controller.fault=raise", r"unruly.py, line \d+: ZeroDivisionError"),
+    ("network=junction network.flow_vph=abc", "network.flow_vph: must be a finite number"),
+    ("network=junction network.flow_vph=[1,2,3,-4]", r"flow_vph\[3\]: must be at least 0"),
+    ("sensing.rnage=5", "did you mean sensing.range"),
+    ("min_green=5", "did you mean signals.min_green"),
+    ("network.path=city.sumocfg", "it needs network=sumocfg"),
+    ("controller=faulty controller.fault=mask", "that is a mask"),
+    ("controller=faulty controller.fault=flags", "that is a mask"),
+    ("controller=faulty controller.fault=traci", r"unruly.py, line \d+: a controller cannot call"),
+    ("signals.leave_alone=[x1y9]", "no signal x1y9; did you mean"),
+    ("network=junction signals.yellow=60", "signals.yellow: signal J has an amber of 60 s"),
     ("grid", "write settings as key=value"),
 ]
 
@@ -36,6 +47,35 @@ def test_a_bad_setting_is_named(run, tmp_path, overrides, message):
         run(*overrides.split())
     assert "\n" not in str(caught.value)
     assert not list(tmp_path.rglob("metrics.json"))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "word", "message"),
+    [
+        ("conf/controller/a.yml", "a: 1", "controller=a", "a.yml: .* rename it to a.yaml"),
+        ("conf/controller/a.yaml", "a: 1\n# 信号", "controller=a", "a.yaml, line 2: not UTF-8"),
+        ("conf/experiment/a.yaml", "sim: {end: 9}", "experiment=a", "a.yaml: .*@package _global_"),
+        ("controllers/a.py", "", "controller._target_=controllers.a.A", "controllers has the name"),
+    ],
+)
+def test_a_users_misplaced_file_is_named(tmp_path, monkeypatch, name, text, word, message):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / name).parent.mkdir(parents=True)
+    (tmp_path / name).write_text(text, encoding="cp932")
+    with pytest.raises(ShingoError, match=message):
+        experiments.run(word)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "controller=actuated controller.max_green_s=1e9",
+        "controller=delay_based controller.max_green_s=1e9",
+        "controller=webster controller.max_cycle_s=1e9 network.flow_vph=3000",
+    ],
+)
+def test_a_huge_maximum_is_no_limit(run, words):
+    assert run("network=junction", "sim.end=30", *words.split()).metrics["vehicles"]
 
 
 def truncate(path):

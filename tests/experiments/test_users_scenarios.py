@@ -5,8 +5,10 @@ from audit import assert_rules_hold, records, timelines
 from networks import read_roads, survey_signals
 
 CONTROLLERS = ["existing", "webster", "actuated", "greedy", "max_pressure", "sotl", "clayton"]
-CONTROLLERS += ["maxband", "impulse", "wasted_green", "lookahead"]
-LEFT_ALONE = {"rail_crossing": {"e", "k"}, "nema": {"c"}}
+CONTROLLERS += ["maxband", "impulse", "wasted_green", "lookahead", "surtrac", "delay_based"]
+CONTROLLERS += ["advanced_pressure", "cyclic_pressure"]
+ALIKE = ("greedy", "maxband", "advanced_pressure", "cyclic_pressure")
+LEFT_ALONE = {"rail_crossing": {"e", "k"}}
 
 
 @pytest.mark.parametrize("build", odd_networks.ALL, ids=lambda build: build.__name__)
@@ -14,13 +16,14 @@ def test_every_controller_serves_everyone(run, tmp_path, build):
     config = build(tmp_path)
     left_alone = LEFT_ALONE.get(build.__name__, set())
     counts, takes_all = set(), build in odd_networks.ALL[:2]
-    # These two share all their handling of networks with sotl and clayton.
-    for controller in [c for c in CONTROLLERS if takes_all or c not in ("greedy", "maxband")]:
+    # Those that are alike share all their handling of networks with another.
+    for controller in [c for c in CONTROLLERS if takes_all or c not in ALIKE]:
         result = run(
             "network=sumocfg",
             f"network.path={config}",
             f"controller={controller}",
             "signals.yellow=3",
+            "experiment=street_rules" if odd_networks.ALL.index(build) % 2 else "seed=1",
         )
         metrics = result.metrics
         assert metrics["arrived"] == metrics["vehicles"], controller
@@ -29,6 +32,7 @@ def test_every_controller_serves_everyone(run, tmp_path, build):
         )
         assert all(float(w["arrival"]) > 0 for w in records(result, "tripinfo.xml.gz", "walk"))
         assert {n.split()[1] for n in result.record["notices"] if "left as" in n} == left_alone
+        assert not metrics["rule_breaches"], controller
         if controller != "existing":
             assert_rules_hold(result, 3, 0, 5, skip=left_alone)
         counts.add((metrics["vehicles"], metrics["pedestrians"]))

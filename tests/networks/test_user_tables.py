@@ -2,14 +2,17 @@ import csv
 import io
 import json
 import os
+import re
+from dataclasses import astuple
 
 import openpyxl
 import pytest
 from conftest import ROOT
 
 from networks import ShingoError
-from networks.tables.corridor_counts import read_counts
-from networks.tables.ride_route import RouteSignal, read_route
+from networks.tables import corridor_counts, ride_route
+from networks.tables.conflicts import read_conflicts
+from networks.tables.ride_route import RouteSignal
 
 CLEAN = "distance_m,cycle_s,green_s,offset_s,name\n0,100,56.5,0,駅前\n1310.25,90,40,12,橋\n"
 ROUTE = [RouteSignal(0, 100, 56.5, 0, "駅前"), RouteSignal(1310.25, 90, 40, 12, "橋")]
@@ -30,6 +33,14 @@ SAVED = {
     "old mac": CLEAN.replace("\n", "\r").encode(),
     "extra columns": CLEAN.replace("\n", ",note,\n").encode(),
 }
+
+
+def read_route(path):
+    return ride_route.read_route(path).records
+
+
+def read_counts(path):
+    return corridor_counts.read_counts(path).records
 
 
 def workbook(path, *sheets):
@@ -98,12 +109,133 @@ def test_counts_take_percentages_and_refuse_misspelt_shares(tmp_path):
         read_counts(tmp_path / "t.csv")
 
 
-@pytest.mark.parametrize("word", ["Total", "合計"])
-def test_a_row_of_totals_is_not_taken_for_a_signal(tmp_path, word):
-    text = (ROOT / "conf/samples/route.csv").read_text() + f"{word},2740,790,377,270\n"
+STREET = """name,distance_m,eastbound_vph,westbound_vph,north_vph,south_vph,north_to_east
+時計台,0,1200,400,200,160,0.6
+b,250,1040,360,0,120,0.6
+c,1500,800,440,320,260,0.25
+"""
+HEAD, _, BODY = STREET.partition("\n")
+QUARTERS = "時計台,0,300,100,50,40,60\nb,0.25,260,90,0,30,60\nc,1.5,200,110,80,65,25\n"
+TIERS = "名称,距離,交通量(台/15分),,,,右左折率(%)\n,(km),東行,西行,北,南,北→東\n"
+# Each with a notice that it must give.
+STREETS = {
+    "japanese": ("交差点名,区間距離(m),東行き(台/時),西行[台/h],北側,南,北→東\n" + BODY, ""),
+    "english": ("Junction,Distance (m),Eastbound (veh/h),WB,North,From south,N->E\n" + BODY, ""),
+    "two tiers": (TIERS + QUARTERS, ""),
+    "unit row": (
+        "name,distance,EB,WB,north,south,north_to_east\n,km" + ",veh/15min" * 4 + ",%\n" + QUARTERS,
+        "",
+    ),
+    "units in cells": (STREET.replace("1500", "1.5 km").replace("1040", "1040台/時※1"), ""),
+    "ditto": (STREET.replace("120,0.6", "120,〃"), ""),
+    "dash": (STREET.replace("360,0", "360,－"), "row 3, column north_vph: - is read as 0"),
+    "from B2": ("\n" + "".join(f",{line}\n" for line in STREET.splitlines()), ""),
+    "footnote": (
+        STREET + "\n※ 7,8 May\nSource: the city\n",
+        "row 7 .'Source: the city'. is ignored",
+    ),
+    "total": (STREET + "合　計 (台),,1,2,3,4,\n", "row 5 .* as a row of totals"),
+    "average on top": (HEAD + "\nAverage,5,5,5,5,5,\n" + BODY, "row 2 .* as a row of totals"),
+    "unlabelled total": (STREET + "全区間,1750,3040,1200,520,540,\n", "row 5 .* holds the sums"),
+    "other column": (
+        STREET.replace("\n", ",2\n").replace(",2\n", ",lanes\n", 1),
+        "'lanes' is ignored",
+    ),
+    "defaults": (
+        STREET,
+        "every row: the default, 0.33 .assumed., is used for north_to_west, south",
+    ),
+}
+
+
+@pytest.mark.parametrize("variant", STREETS)
+def test_counts_as_an_engineer_saves_them(tmp_path, variant):
+    text, notice = STREETS[variant]
+    (tmp_path / "t.csv").write_text(text, encoding="cp932")
+    table = corridor_counts.read_counts(tmp_path / "t.csv")
+    numbers = [(0, 1200, 400, 200, 160, 0.6), (250, 1040, 360, 0, 120, 0.6)]
+    numbers += [(1500, 800, 440, 320, 260, 0.25)]
+    assert [astuple(junction)[:6] for junction in table.records] == numbers
+    assert re.search(notice, "\n".join(table.notices))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            STREET.replace("1040", "1,040"),
+            "row 3, column eastbound_vph: 1,040 looks like one number",
+        ),
+        (
+            STREET.replace("1200", "1,200"),
+            "row 2, column eastbound_vph: 1,200 looks like one number",
+        ),
+        (STREET.replace("north_vph", "北(台/日)"), "north_vph: the unit '台/日' is not understood"),
+        (STREET.replace("distance_m", "距離(累計)"), "the unit '累計' is not understood"),
+        (
+            STREET.replace("north_to_east", "北→東(%)"),
+            "the header says %, but every value is below 1",
+        ),
+        ("単位:台/15分\n\n名称,距離,東行,西行,北,南,北→東\n" + BODY, "row 1: it speaks of 台/15分"),
+        (STREET.replace("0.25", "25"), "row 4, column north_to_east: .* or write 25%"),
+        (STREET.replace("b,250,1040,360,0,120,0.6", "b"), "row 3, column distance_m: is empty"),
+        (STREET + "d,?,?,?,?,?\n", "row 5, column distance_m: '.' is not a number"),
+        (STREET.replace("eastbound_vph", "上り"), r"eastbound_vph: missing .*not understood: 上り"),
+    ],
+)
+def test_counts_that_could_be_misread_are_refused(tmp_path, text, message):
     (tmp_path / "t.csv").write_text(text, encoding="utf-8")
-    with pytest.raises(ShingoError, match=r"row 10, column 1: .* totals"):
-        read_route(tmp_path / "t.csv")
+    with pytest.raises(ShingoError, match=message):
+        read_counts(tmp_path / "t.csv")
+
+
+def test_merged_cells_and_percentages_of_the_cycle(tmp_path):
+    rows = [
+        ["経路"],
+        ["距離(m)", "サイクル長(秒)", "青時間(%)", "オフセット"],
+        [0, 120, 50, 0],
+        [300, None, 25, 0.25],
+    ]
+    book = openpyxl.load_workbook(workbook(tmp_path / "t.xlsx", [["表紙"]], rows))
+    sheet = book.worksheets[-1]
+    sheet.merge_cells("A1:D1")
+    sheet.merge_cells("B3:B4")
+    sheet["D4"].number_format = "0%"
+    book.save(tmp_path / "t.xlsx")
+    assert read_route(tmp_path / "t.xlsx") == [
+        RouteSignal(0, 120, 60, 0),
+        RouteSignal(300, 120, 30, 30),
+    ]
+
+
+CONFLICTS = {
+    "upper": ",AD,CA,BD\nAD,,×,○\nCA,,,×\nBD,,,\n",
+    "lower": "表1\n,,AD,CA,BD\n,AD,-,-,-\n,CA,x,-,-\n,BD,o,x,-\n",
+    "bare triangle": ",CA,BD\nAD,1,0\nCA,,1\n",
+    "legend": "from,AD,CA,BD,計\nAD,,×,○,1\nCA,×,,×,2\nBD,○,×,,1\n計,1,2,1\n\n×,交錯あり\n○,交錯なし\n",
+    "missing arm": ",AD,CA,BD,DA\nAD,,x,o,-\nCA,x,,x,-\nBD,o,x,,-\nDA,-,-,-,\n",
+}
+
+
+@pytest.mark.parametrize("variant", CONFLICTS)
+def test_conflicts_as_an_engineer_saves_them(tmp_path, variant):
+    (tmp_path / "t.csv").write_text(CONFLICTS[variant], encoding="cp932")
+    table = read_conflicts(tmp_path / "t.csv")
+    assert set(table.names) == {"AD", "CA", "BD"}
+    assert table.pairs == {("AD", "CA"), ("CA", "AD"), ("CA", "BD"), ("BD", "CA")}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (CONFLICTS["upper"] + "凡例,○:交錯あり\n", "by this legend ○ is a conflict"),
+        (CONFLICTS["upper"].replace("○", ""), "row 2, column BD: write ×"),
+    ],
+)
+def test_conflicts_that_could_be_misread_are_refused(tmp_path, text, message):
+    (tmp_path / "t.csv").write_text(text, encoding="utf-8")
+    with pytest.raises(ShingoError, match=message):
+        read_conflicts(tmp_path / "t.csv")
 
 
 def test_names_print_on_an_ascii_terminal(shingo, tmp_path):

@@ -3,8 +3,9 @@
 import os
 import random
 import signal
+from dataclasses import replace
 
-from controllers import Controller
+from controllers import Controller, Planner
 
 
 class Chaos(Controller):
@@ -38,8 +39,29 @@ class Faulty(Controller):
             os.kill(os.getpid(), signal.SIGSEGV)
         if self.fault == "raise":
             return 1 / 0
+        if self.fault in ("mask", "flags"):
+            flags = [m.index in observation.signal.phases[0] for m in observation.signal.movements]
+            return flags if self.fault == "flags" else list(map(int, flags))
+        if self.fault == "traci":
+            import traci
+
+            traci.vehicle.getIDList()
         return "GGrr" if self.fault == "string" else observation.signal.phases[0]
 
 
 def only_link_1(observation):
     return [1 if movement.index == 1 else -1 for movement in observation.signal.movements]
+
+
+class Reckless(Planner):
+    """Writes its own lights, with no amber."""
+
+    def programs(self, context, demand):
+        return [
+            replace(
+                s.program,
+                name="reckless",
+                steps=tuple(x for x in s.program.steps if "y" not in x.state),
+            )
+            for s in context.signals.values()
+        ]
