@@ -5,7 +5,7 @@ INSTALLED := .venv/.installed
 .PHONY: demo test lint install
 
 demo: $(INSTALLED)
-	$(BIN)/shingo run -m network=grid sim.end=900 controller=webster,actuated,max_pressure,lookahead seed=1,2,3 hydra.sweep.dir=outputs/demo
+	$(BIN)/shingo run -m network=grid experiment=street_rules sim.end=900 controller=webster,actuated,max_pressure,lookahead seed=101,102,103 hydra.sweep.dir=outputs/demo
 	$(BIN)/shingo report outputs/demo --baseline actuated
 
 test: $(INSTALLED)

@@ -42,8 +42,12 @@ signals:
 sensing:
   mode: camera  # camera: lane, position and speed; connected: also each vehicle's next turn
   range: 200  # m upstream of the stop line
-  miss_rate: 0  # chance that a vehicle is missed, drawn anew each second
+  miss_rate: 0  # share of the seconds in which a vehicle is missed
+  occlusion_s: 0  # mean length of a miss; 0 draws anew each second
   position_error: 0  # m, standard deviation
+  memory_s: 5  # for which the tracker carries a missed vehicle on; 0 gives the raw detections
+  penetration: 1  # with mode=connected, the share that tell their next turn; cameras see the rest
+  riders: {bus: 20, coach: 20, tram: 50}  # people per vehicle of a class (assumed); others count as 1
 
 advice:  # speeds that meet only green lights; it needs a fixed-time controller
   share: 0  # of the vehicles of that class that follow it

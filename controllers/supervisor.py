@@ -36,14 +36,16 @@ class Supervisor:
             self._units.append((seen, lights, guard, view, turns[signal.id]))
         controller.start(context)
 
-    def step(self, now_s: float, vehicle_ids: Sequence[str]) -> Iterator[tuple[str, str]]:
+    def step(
+        self, now_s: float, vehicle_ids: Sequence[str], speeds_mps: Sequence[float]
+    ) -> Iterator[tuple[str, str]]:
         """(signal id, state string) for each signal whose lights change at this step."""
         if now_s + _EPSILON_S >= self._next_decision_s:
             self._next_decision_s = now_s + DECISION_PERIOD_S
-            self._sensors.read(vehicle_ids)
+            self._sensors.read(vehicle_ids, speeds_mps)
             self._decide(now_s)
         for seen, lights, _, _, _ in self._units:
-            if state := lights.advance(now_s):
+            if not lights.is_settled and (state := lights.advance(now_s)):
                 yield seen.signal.id, state
 
     def _decide(self, now_s: float) -> None:

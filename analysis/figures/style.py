@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 COLUMN_INCHES = 3.5
-# Paul Tol's colour-blind-safe "muted" scheme, with grey and black.
+# Paul Tol's colour-blind-safe "muted" scheme, with grey, black and four of "vibrant".
 _COLOURS = {
     "existing": "#888888",
     "webster": "#DDCC77",
@@ -28,19 +28,25 @@ _COLOURS = {
     "impulse": "#CC6677",
     "wasted_green": "#AA4499",
     "lookahead": "#000000",
+    "surtrac": "#EE7733",
+    "advanced_pressure": "#0077BB",
+    "cyclic_pressure": "#CC3311",
+    "delay_based": "#EE3377",
 }
 # From his "bright" and "vibrant" schemes, for everything else.
 SERIES = ("#0077BB", "#EE7733", "#009988", "#CC3311", "#33BBEE", "#EE3377", "#CCBB44")
 # Okabe and Ito's green, yellow and vermilion, which stay apart without colour vision.
 LIGHTS = {"G": "#009E73", "g": "#9AD8C5", "y": "#F0E442", "r": "#D55E00"}
-_MARKERS = "osD^vP<X>*h"
+_MARKERS = "osD^vP<X>*hpd8H"
 _JAPANESE_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Yu Gothic", "Meiryo", "IPAexGothic")
 
 
 def looks(names: Iterable[str]) -> dict[str, dict[str, Any]]:
     """A colour and a marker for each name. Built-in controllers always get the same."""
     names = sorted(set(names))
-    spare = cycle([*SERIES, *(colour for name, colour in _COLOURS.items() if name not in names)])
+    used = {_COLOURS.get(name) for name in names}
+    free = [colour for colour in dict.fromkeys([*SERIES, *_COLOURS.values()]) if colour not in used]
+    spare = cycle(free or SERIES)
     markers, own_markers = cycle(_MARKERS), dict(zip(_COLOURS, _MARKERS, strict=True))
     return {
         name: {

@@ -1,16 +1,12 @@
 _target_: controllers.lookahead.Lookahead
-# One set of values for every network, tuned on seeds 1 to 5.
 depth: 2  # stages of a schedule that are searched in full; a greedy rule adds the rest
-by_movement: true  # also try phases that protect an approach, and add to each phase whoever fits
-side_turns: true  # with a camera, let a turn from a shared lane be green without the rest of it
-whole_turns: true  # give green to all lanes of a turn, where that adds no conflict
-deliberate_red: true  # false fills each new green up to a whole phase
-drop_idle: true  # end an idle green that a turning vehicle has to give way to
 protect_turners: 2  # for this many turners, end an opposing green that the schedule ends; 0 never does
 watch_room: true  # allow for the room on the road to the next signal
 announce_s: 3  # plan for vehicles that a neighbour releases within this time; 0 never does
 stop_cost_s: 4  # delay that counts as much as one stop
 patience_s: 30  # a vehicle that has waited this long weighs double
+weigh_riders: false  # count a bus or a tram as its people, by sensing.riders
+pedestrian_weight: 1  # what a waiting pedestrian counts for, in cars
 headway_s: 2.1  # between vehicles that leave a queue
 moving_headway_share: 0.6  # of that, between vehicles at full speed
 turn_headway_s: 0.6  # added for the slowest turns
@@ -20,4 +16,20 @@ start_up_s: 1.3  # from green to the first vehicle's crossing
 margin_s: 1  # of green kept after a vehicle has become unable to stop
 lead_s: 8  # green is asked for at most this long before a vehicle arrives
 gap_s: 1.8  # a stage may end at a gap of this length between departures
-stall_s: 5  # added to the arrival of a queue's first vehicle, if it stands at a green light
+# Retired. A value is accepted, with a notice, and has no effect.
+by_movement: null
+deliberate_red: null
+drop_idle: null
+side_turns: null
+stall_s: null
+whole_turns: null
+_search_:  # for `shingo tune`
+  protect_turners: interval(0.5, 4)
+  announce_s: interval(0, 12)
+  stop_cost_s: interval(0, 8)
+  patience_s: tag(log, interval(15, 150))
+  headway_s: interval(1.5, 2.6)
+  moving_headway_share: interval(0.5, 1)
+  yield_gap_s: interval(2.5, 6)
+  start_up_s: interval(0.5, 3)
+  margin_s: interval(0, 2)

@@ -1,7 +1,8 @@
 scenarios: null  # a folder, searched for .sumocfg files; null uses the generated networks below
 networks: [junction, corridor, grid, ring_radial]
 duration_s: 3600  # on those networks; a scenario runs for its own time
-controllers: [existing, webster, actuated, greedy, max_pressure, sotl, impulse, wasted_green, lookahead]
+controllers: [existing, webster, actuated, delay_based, greedy, max_pressure, advanced_pressure,
+  cyclic_pressure, sotl, surtrac, impulse, wasted_green, lookahead]
 seeds: 10  # how many, counted from 101
 
 quick:

@@ -1,24 +1,18 @@
 scenarios: null  # a folder, searched for .sumocfg files; null uses the generated networks below
 networks: [junction, corridor, grid, ring_radial]
 duration_s: 1800  # on those networks; a scenario runs for its own time
-baselines: [webster, actuated, greedy, max_pressure, sotl]
+baselines: [actuated, max_pressure, advanced_pressure, sotl, surtrac]
 seeds: 5  # how many, counted from 101
 # An empty value leaves that part out.
 scales: [0.4, 1, 1.5, 2]  # factors on the demand
 errors: [[0, 0], [0.1, 2], [0.3, 5], [0.5, 10]]  # [share of vehicles missed, position error in m]
 ablations:  # keys of the controller, each with the value that takes its idea out
   depth: 1
-  by_movement: false
-  side_turns: false
-  whole_turns: false
-  deliberate_red: false
-  drop_idle: false
   protect_turners: 0
   watch_room: false
   announce_s: 0
   stop_cost_s: 0
   patience_s: 1000000
-  stall_s: 0
 
 quick:
   networks: [grid]

@@ -59,6 +59,10 @@ class Controller(ABC):
         Any answer is safe: the transition layer drops conflicts, and adds amber and all-red.
         """
 
+    def notices(self) -> list[str]:
+        """Warnings for the run's record."""
+        return []
+
 
 class Planner(ABC):
     """A method that hands SUMO its programs before the run."""

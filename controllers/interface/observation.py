@@ -1,7 +1,7 @@
 """What one signal knows at one moment."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
@@ -24,6 +24,7 @@ class Vehicles:
     lane: Ints  # index into `Observation.lanes`
     waited_s: Floats  # time seen halted on these approaches
     shares: Floats  # (vehicle, movement): the chance that it takes that movement
+    people: Floats = field(default_factory=lambda: np.ones(0))  # aboard, by `sensing.riders`
 
     def __len__(self) -> int:
         return len(self.distance_m)

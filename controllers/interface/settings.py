@@ -1,6 +1,6 @@
 """The safety rules, the sensing and the speed advice that every method shares."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -35,6 +35,14 @@ class Sensing:
     range: Annotated[float, Bounds(10, 5000)]
     miss_rate: Annotated[float, Bounds(0, 0.99)]
     position_error: NonNegative
+    occlusion_s: Annotated[float, Bounds(0, 600)] = 0.0
+    memory_s: Annotated[float, Bounds(0, 600)] = 5.0
+    penetration: Share = 1.0
+    riders: dict[str, Positive] = field(default_factory=dict)
+
+    @property
+    def knows_every_turn(self) -> bool:
+        return self.mode == "connected" and self.penetration == 1
 
 
 @dataclass(frozen=True)

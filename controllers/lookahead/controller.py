@@ -1,56 +1,84 @@
-"""The `lookahead` controller: it keeps each signal's arrays and calls the compiled decision."""
+"""The `lookahead` controller: it keeps each signal's records and calls the compiled decision."""
 
 import math
-from dataclasses import dataclass
-from typing import Annotated
+from dataclasses import dataclass, field
+from typing import Annotated, Any, get_type_hints
 
 import numpy as np
 
 from controllers.interface.methods import Context, Controller
 from controllers.interface.observation import Floats, Observation
-from controllers.lookahead import surroundings
+from controllers.lookahead import records
 from controllers.lookahead.decision import decide
-from controllers.lookahead.jobs import MOST_JOBS, Setting
-from controllers.lookahead.neighbours import Outlook, Plan
-from controllers.prediction.layout import Flags, Layout
+from controllers.lookahead.junction import lay_out, lights_of, roads_between
+from controllers.lookahead.records import MOST_JOBS, Board, Junction, Scratch, Sensed, Settings
+from controllers.lookahead.search import MOST_CUTS
+from controllers.prediction.compiled import announce, grid, table
 from networks.params import Bounds, NonNegative, Positive
 from networks.signals.model import Phase
 
 _FLOW_PERIOD_S = 30.0
 _FLOW_MEMORY_S = 600.0
+_RETIRED = ("by_movement", "deliberate_red", "drop_idle", "stall_s", "side_turns", "whole_turns")
 
 
 @dataclass
 class _Unit:
-    number: int
-    layout: Layout
-    phases: Flags
-    outlook: Floats
-    links_in: Floats
-    links_out: Floats
-    refused: Flags
-    wanted: Flags
+    junction: Junction
+    members: list[Phase]  # the movements of each light
     crossed: Floats
     counted_at_s: float = -math.inf
     counted_for_s: float = 0.0
-    request: tuple[bytes, Phase] = (b"", frozenset())
+    shown: tuple[Phase, Phase] | None = None
+    requests: dict[bytes, Phase] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._lights = np.asarray(self.junction.lights)
+        self._wanted = self._lights["is_wanted"]
+        self.upstream = np.unique(np.asarray(self.junction.roads_in)["upstream"])
+        walks = (
+            own
+            for own, light in zip(self.members, self.junction.lights, strict=True)
+            if light.is_walk
+        )
+        self.walks = frozenset[int]().union(*walks)
+
+    def read_lights(self, observation: Observation) -> None:
+        lights = observation.lights
+        if self.shown != (lights.green, lights.protected):
+            self.shown = lights.green, lights.protected
+            turns = {i for i in lights.protected if observation.signal.movements[i].yields_to}
+            self._lights["is_green"] = [own <= lights.green for own in self.members]
+            self._lights["is_protected"] = [not own.isdisjoint(turns) for own in self.members]
+            for name, times_s in (("may_end", lights.may_end_s), ("clear", lights.clear_s)):
+                self._lights[f"{name}_clock_s"] = [
+                    max(map(times_s.__getitem__, own)) for own in self.members
+                ]
 
     def update_flows(self, observation: Observation) -> None:
         """A moving mean of the vehicles seen to cross."""
         if (elapsed_s := observation.time_s - self.counted_at_s) < math.inf:
             self.counted_for_s = min(self.counted_for_s + elapsed_s, _FLOW_MEMORY_S)
-            flows_vps = self.outlook[Outlook.FLOW]
+            flows_vps = np.asarray(self.junction.ways)["flow_vps"]
             surplus = observation.crossed - self.crossed - flows_vps * elapsed_s
             flows_vps += surplus / self.counted_for_s
         self.crossed, self.counted_at_s = observation.crossed.copy(), observation.time_s
 
+    def request(self) -> Phase:
+        if (key := self._wanted.tobytes()) not in self.requests:
+            wanted = (own for own, is_wanted in zip(self.members, key, strict=True) if is_wanted)
+            self.requests[key] = frozenset().union(*wanted)
+        return self.requests[key]
+
 
 @dataclass
 class Lookahead(Controller):
+    """conf/controller/lookahead.yaml explains the parameters. The order is the released one."""
+
     depth: Annotated[int, Bounds(1, 6)]
-    by_movement: bool
-    deliberate_red: bool
-    drop_idle: bool
+    by_movement: bool | None
+    deliberate_red: bool | None
+    drop_idle: bool | None
     watch_room: bool
     announce_s: NonNegative
     stop_cost_s: NonNegative
@@ -62,67 +90,72 @@ class Lookahead(Controller):
     margin_s: float
     lead_s: NonNegative
     gap_s: NonNegative
-    stall_s: NonNegative
-    # These are off for a config that does not name them.
-    side_turns: bool = False
-    whole_turns: bool = False
+    stall_s: NonNegative | None
+    side_turns: bool | None = None
+    whole_turns: bool | None = None
     moving_headway_share: Annotated[float, Bounds(0.1, 1)] = 1.0
     yield_headway_s: NonNegative = 0.0
     protect_turners: NonNegative = 0.0
+    pedestrian_weight: Positive = 1.0
+    weigh_riders: bool = False
+
+    def notices(self) -> list[str]:
+        given = (key for key in _RETIRED if getattr(self, key) is not None)
+        return [f"controller.{key} is retired, and has no effect" for key in given]
 
     def start(self, context: Context) -> None:
-        values = {**vars(self), "min_green_s": context.rules.min_green}
-        self._settings = np.array([float(values[setting.name.lower()]) for setting in Setting])
-        self._plans = np.zeros((len(context.signals), MOST_JOBS, len(Plan)))
-        self._plan_sizes = np.zeros(len(context.signals), dtype=np.int64)
-        links_in, links_out = surroundings.links(context)
+        announce("lookahead")
+        values: dict[str, Any] = {**vars(self), "min_green_s": context.rules.min_green}
+        self._settings = table(Settings, 1)[0]
+        for name in get_type_hints(Settings):
+            setattr(self._settings, name, values[name])
+        signals, roads = context.signals.values(), roads_between(context)
+        self._board = Board(
+            grid(records.Departure, len(signals), MOST_JOBS), np.zeros(len(signals), np.int64)
+        )
         self._units = {}
-        for number, signal in enumerate(context.signals.values()):
-            is_split = self.side_turns and context.sensing.mode == "camera"
-            mains = surroundings.main_movements(signal) if is_split else {}
-            layout = surroundings.lay_out(signal, context, mains, self.whole_turns)
-            size = len(signal.movements)
-            self._units[signal.id] = _Unit(
-                number,
-                layout,
-                layout.flags(surroundings.candidates(layout, self.by_movement)),
-                surroundings.outlook(layout, mains),
-                links_in[signal.id],
-                links_out[signal.id],
-                refused=np.zeros(size, dtype=np.bool_),
-                wanted=np.zeros(size, dtype=np.bool_),
-                crossed=np.zeros(size),
-            )
+        for number, signal in enumerate(signals):
+            members = lights_of(signal, whole_lanes=not context.sensing.knows_every_turn)
+            junction = lay_out(number, signal, members, context, roads)
+            self._units[signal.id] = _Unit(junction, members, np.zeros(len(signal.movements)))
+        self._scratch = self._make_scratch([unit.junction for unit in self._units.values()])
 
     def decide(self, observation: Observation) -> Phase:
         unit = self._units[observation.signal.id]
         if observation.time_s >= unit.counted_at_s + _FLOW_PERIOD_S:
             unit.update_flows(observation)
-        if observation.is_empty and not (self.announce_s and len(unit.links_in)):
-            self._plan_sizes[unit.number] = 0
+        if not observation.can_switch:
             return observation.target
+        if observation.is_empty and not self._board.sizes[unit.upstream].any():
+            self._board.sizes[unit.junction.number] = 0
+            return observation.target - unit.walks
+        unit.read_lights(observation)
         vehicles = observation.vehicles
-        decide(
+        sensed = Sensed(
             vehicles.distance_m,
             vehicles.speed_mps,
             vehicles.waited_s,
             vehicles.shares,
+            vehicles.people,
             observation.pedestrians,
-            unit.layout.lights(observation.lights),
-            observation.time_s,
-            unit.layout.facts,
-            unit.layout.relations,
-            unit.phases,
-            unit.outlook,
-            unit.links_in,
-            unit.links_out,
-            self._plans,
-            self._plan_sizes,
-            unit.number,
-            self._settings,
-            unit.refused,
-            unit.wanted,
         )
-        if (key := unit.wanted.tobytes()) != unit.request[0]:
-            unit.request = (key, frozenset(unit.wanted.nonzero()[0].tolist()))
-        return unit.request[1]
+        decide(
+            unit.junction, sensed, observation.time_s, self._board, self._settings, self._scratch
+        )
+        return unit.request()
+
+    def _make_scratch(self, junctions: list[Junction]) -> Scratch:
+        ways, stages = max(len(own.ways) for own in junctions), self.depth + 1
+        return Scratch(
+            listed=table(records.Job, MOST_JOBS),
+            jobs=table(records.Job, MOST_JOBS),
+            queues=table(records.Queue, ways),
+            active=np.zeros(ways, np.int64),
+            phases=np.zeros((max(len(own.phases) for own in junctions), ways), np.bool_),
+            lights=grid(records.LightState, stages, ways),
+            lanes=grid(records.QueueState, stages, ways),
+            passages=grid(records.Passage, stages, MOST_JOBS),
+            steps=table(records.Step, stages),
+            cuts_s=np.zeros((stages, MOST_CUTS)),
+            numbers=np.zeros((3, max(ways, MOST_JOBS))),
+        )

@@ -1,83 +1,93 @@
-"""Turn the cheapest schedule into the movements to ask for now."""
+"""Step 4: turn the cheapest schedule into the lights to ask for now."""
 
-import numpy as np
-
-from controllers.interface.observation import Floats, Ints
-from controllers.lookahead.jobs import Job, Setting
-from controllers.lookahead.stages import State
-from controllers.prediction.compiled import compiled
-from controllers.prediction.layout import Fact, Flags, Light, Relation
+from controllers.lookahead.records import NEVER, Junction, Problem, Settings
+from controllers.lookahead.search import must_end
+from controllers.prediction.compiled import compiled_inner
 
 _SOON_S = 12.0  # turners that arrive later do not count towards a protected green
+_DUE_S = 0.5
 
 
-@compiled
-def must_end(relations: Flags, lights: Floats, green: int, starting: int) -> bool:
-    if lights[Light.GREEN, green] == 0:
-        return False
-    is_demoted = lights[Light.PROTECTED, green] > 0 and relations[Relation.DEMOTES, starting, green]
-    return bool(is_demoted or relations[Relation.ENDS, starting, green])
+@compiled_inner
+def request(here: Junction, problem: Problem, settings: Settings) -> None:
+    """Want the greens that the schedule still needs, those that are due, and then idle greens."""
+    lights = here.lights
+    for light in lights:
+        light.is_wanted = light.is_needed and light.kept_s > 0
+    starts = False
+    for _ in problem.active:
+        a = _next_to_open(here, problem)
+        if a < 0:
+            break
+        if lights[a].opens_s - _wait_for_foes_s(here, a) <= _DUE_S and not lights[a].is_green:
+            lights[a].is_wanted = _fits(here, a)
+            starts |= lights[a].is_wanted
+        lights[a].opens_s = NEVER
+
+    for a in range(len(lights)):
+        # A walk takes long to clear, so an idle one would hold up whoever comes next.
+        if lights[a].is_green and not lights[a].is_wanted and not lights[a].is_walk:
+            lights[a].is_wanted = _fits(here, a) and not _hinders_turners(
+                here, problem, a, settings
+            )
+    for a in range(len(lights)):
+        for b in range(len(lights) if lights[a].is_green and not lights[a].is_wanted else 0):
+            if (
+                here.pairs[a, b].traps
+                and lights[b].is_green
+                and not (lights[b].is_needed and lights[b].kept_s > 0)
+            ):
+                lights[b].is_wanted = False
+    if starts:
+        _fill_phase(here)
 
 
-@compiled
-def request(
-    jobs: Floats,
-    best: Floats,
-    active: Ints,
-    facts: Floats,
-    relations: Flags,
-    phases: Flags,
-    lights: Floats,
-    settings: Floats,
-    wanted: Flags,
-) -> None:
-    """Greens that the schedule still needs, those that it is time to ask for, then idle greens."""
-    size = len(wanted)
-    wanted[:] = False
-    for a in range(len(active)):
-        if best[State.KEPT, a] > 0:
-            _include(relations, active[a], wanted)
-    opens_s = best[State.FIRST_OPEN].copy()
-    is_starting = False
-    for _ in range(len(active)):
-        a = int(np.argmin(opens_s))
-        m, open_s, wait_s = active[a], opens_s[a], 0.0
-        opens_s[a] = np.inf
-        for other in range(size):
-            if must_end(relations, lights, other, m):
-                wait_s = max(wait_s, facts[Fact.CHANGE, other])
-        if open_s - wait_s <= 0.5:
-            is_starting |= _include(relations, m, wanted)
-    needed = wanted.copy()
-    due = np.zeros(size)
-    for job in jobs:
-        due[int(job[Job.MOVEMENT])] += job[Job.WEIGHT] * (job[Job.ARRIVAL] < _SOON_S)
-    for m in range(size):
-        if lights[Light.GREEN, m] > 0 and not wanted[m]:
-            may_drop = settings[Setting.DROP_IDLE] > 0 and not is_starting and m not in active
-            is_in_the_way = False
-            for turn in active:
-                if needed[turn] and relations[Relation.YIELDS, turn, m]:
-                    is_in_the_way |= may_drop or 0 < settings[Setting.PROTECT_TURNERS] <= due[turn]
-            if not is_in_the_way:
-                _include(relations, m, wanted)
-    if is_starting and not settings[Setting.DELIBERATE_RED]:
-        for p in range(len(phases)):
-            is_superset = True
-            for m in range(size):
-                is_superset &= phases[p, m] or not needed[m]
-            if is_superset:
-                for m in range(size):
-                    if phases[p, m]:
-                        _include(relations, m, wanted)
-                break
+@compiled_inner
+def _fill_phase(here: Junction) -> None:
+    """Start the rest of a phase too: a light that started later would have to end later."""
+    for p in range(len(here.phases)):
+        covers = True
+        for a in range(len(here.lights)):
+            covers &= here.phases[p, a] or not here.lights[a].is_wanted
+        if covers:
+            for a in range(len(here.lights)):
+                light = here.lights[a]
+                light.is_wanted |= here.phases[p, a] and not (light.is_walk or light.is_green)
+            return
 
 
-@compiled
-def _include(relations: Flags, m: int, wanted: Flags) -> bool:
-    for other in range(len(wanted)):
-        if wanted[other] and relations[Relation.CONFLICT, m, other]:
+@compiled_inner
+def _next_to_open(here: Junction, problem: Problem) -> int:
+    first, first_s = -1, NEVER
+    for a in problem.active:
+        if here.lights[a].opens_s < first_s:
+            first, first_s = a, here.lights[a].opens_s
+    return first
+
+
+@compiled_inner
+def _wait_for_foes_s(here: Junction, starting: int) -> float:
+    wait_s = 0.0
+    for b in range(len(here.lights)):
+        if must_end(here, b, starting):
+            wait_s = max(wait_s, here.lights[b].change_s)
+    return wait_s
+
+
+@compiled_inner
+def _fits(here: Junction, a: int) -> bool:
+    for b in range(len(here.lights)):
+        if here.lights[b].is_wanted and here.pairs[a, b].conflicts:
             return False
-    for other in range(len(wanted)):
-        wanted[other] |= relations[Relation.BRINGS, m, other]
     return True
+
+
+@compiled_inner
+def _hinders_turners(here: Junction, problem: Problem, green: int, settings: Settings) -> bool:
+    """Enough vehicles are about to give way to a green that the schedule has ended."""
+    turners = 0.0
+    for job in problem.jobs:
+        a = here.ways[job.way].light
+        if here.pairs[a, green].yields and job.arrival_s < _SOON_S:
+            turners += job.weight * job.yield_chance
+    return 0 < settings.protect_turners <= turners

@@ -1,151 +1,162 @@
-"""Search for the order and the lengths of the next greens.
+"""Step 3: search for the order and the lengths of the next greens.
 
-A schedule is a list of stages. The first stages are searched exhaustively, and a greedy rule
-finishes each schedule.
+A schedule is a list of stages. The first `depth` are searched by branch and bound, and a greedy
+rule finishes each schedule.
 """
 
-import numpy as np
-
-from controllers.interface.observation import Floats, Ints
-from controllers.lookahead.jobs import Job, Setting
-from controllers.lookahead.stages import (
-    OPENING_ROWS,
-    STATE_ROWS,
-    State,
-    commit,
-    list_cuts,
-    try_phase,
+from controllers.lookahead.records import (
+    NEVER,
+    Junction,
+    LightState,
+    Problem,
+    QueueState,
+    Scratch,
+    Settings,
 )
-from controllers.prediction.compiled import compiled
-from controllers.prediction.layout import Fact, Flags, Relation
+from controllers.lookahead.stages import change_to, cost_s, discharge, list_cuts, serve
+from controllers.prediction.compiled import Table, compiled_inner
 
-_MOST_CUTS = 4
+MOST_CUTS = 4
+_GREEDY_GAP_S = 4.0
+_IMMINENT_S = 3.0
+_LONG_CLEAR_S = -60.0
 
 
-@compiled
-def _greedy_phase(jobs: Floats, ends: Ints, phases: Flags, state: Floats, now_s: float) -> int:
-    """The phase whose waiting and imminent jobs weigh most, or −1 if none is left."""
+@compiled_inner
+def search(here: Junction, problem: Problem, settings: Settings, scratch: Scratch) -> None:
+    """Leaves the best schedule in the lights' `opens_s` and `kept_s`, and the jobs' `planned_s`."""
+    steps, best_s, stage = scratch.steps, 1e30, 0
+    _present_state(here, problem, scratch.lights[0], scratch.lanes[0])
+    steps[0].cost_s, steps[0].phase, steps[0].cut, steps[0].cuts = 0.0, -1, 0, 0
+    while stage >= 0:
+        step = steps[stage]
+        if step.cut == step.cuts:
+            step.phase, step.cut, step.cuts = step.phase + 1, 0, 0
+            if step.phase == len(problem.phases):
+                stage -= 1
+            elif (
+                stage == 0
+                or step.phase != steps[stage - 1].phase
+                or steps[stage - 1].cut == MOST_CUTS
+            ):
+                step.cuts = _try(
+                    here, problem, step.phase, stage, settings.gap_s, settings, scratch
+                )
+            continue
+
+        cut_s, lights, lanes = (
+            scratch.cuts_s[stage, step.cut],
+            scratch.lights[stage + 1],
+            scratch.lanes[stage + 1],
+        )
+        step.cut += 1
+        for a in problem.active:
+            lights[a] = scratch.lights[stage, a]
+        for q in range(len(problem.queues)):
+            lanes[q] = scratch.lanes[stage, q]
+        total_s = step.cost_s + serve(
+            here, problem, lights, lanes, scratch.passages[stage], cut_s, settings
+        )
+        if total_s + _least_cost_left_s(here, problem, lights, lanes) >= best_s:
+            continue
+        p = _greedy_phase(here, problem, lanes, cut_s)
+        if p >= 0 and stage + 1 < settings.depth:
+            stage += 1
+            steps[stage].cost_s, steps[stage].phase = total_s, -1
+            steps[stage].cut = steps[stage].cuts = 0
+            continue
+        while p >= 0 and total_s < best_s:
+            _try(here, problem, p, stage + 1, _GREEDY_GAP_S, settings, scratch)
+            cut_s = scratch.cuts_s[stage + 1, 0]
+            total_s += serve(
+                here, problem, lights, lanes, scratch.passages[stage + 1], cut_s, settings
+            )
+            p = _greedy_phase(here, problem, lanes, cut_s)
+        if total_s < best_s:
+            best_s = total_s
+            for a in problem.active:
+                here.lights[a].opens_s, here.lights[a].kept_s = lights[a].opens_s, lights[a].kept_s
+            for job in problem.jobs:
+                job.planned_s = job.departure_s
+
+
+@compiled_inner
+def _try(
+    here: Junction,
+    problem: Problem,
+    p: int,
+    stage: int,
+    gap_s: float,
+    settings: Settings,
+    scratch: Scratch,
+) -> int:
+    """Work out phase `p` as a stage, and return the number of cuts that it offers."""
+    lights, lanes, passages = scratch.lights[stage], scratch.lanes[stage], scratch.passages[stage]
+    change_to(here, problem, p, lights, lanes, settings)
+    discharge(here, problem, lights, lanes, passages, settings)
+    return list_cuts(problem, lanes, passages, gap_s, scratch.cuts_s[stage], scratch.numbers[0])
+
+
+@compiled_inner
+def _present_state(
+    here: Junction, problem: Problem, lights: Table[LightState], lanes: Table[QueueState]
+) -> None:
+    for q in range(len(problem.queues)):
+        lanes[q].next_job, lanes[q].free_s = problem.queues[q].first, 0.0
+    for a in problem.active:
+        now, light = here.lights[a], lights[a]
+        light.is_open, light.is_protected = now.is_green, now.is_protected
+        light.close_s, light.clear_s = max(0.0, now.may_end_s), max(_LONG_CLEAR_S, now.clear_s)
+        light.opens_s, light.kept_s, light.barred_s = NEVER, -NEVER, 0.0
+        for b in range(len(here.lights)):
+            idle = here.lights[b]
+            if not idle.is_needed and here.pairs[a, b].follows:
+                ends_s = max(0.0, idle.may_end_s) + idle.change_s
+                light.barred_s = max(
+                    light.barred_s, ends_s if must_end(here, b, a) else idle.clear_s
+                )
+
+
+@compiled_inner
+def must_end(here: Junction, green: int, starting: int) -> bool:
+    light = here.lights[green]
+    is_demoted = light.is_protected and here.pairs[green, starting].yields
+    return light.is_green and (is_demoted or here.pairs[starting, green].conflicts)
+
+
+@compiled_inner
+def _greedy_phase(here: Junction, problem: Problem, lanes: Table[QueueState], now_s: float) -> int:
+    """The phase whose waiting and imminent jobs weigh most, or −1 if no job is left."""
     best, best_score = -1, 0.0
-    for p in range(len(phases)):
+    for p in range(len(problem.phases)):
         score = 0.0
-        for queue in range(len(ends)):
-            for j in range(int(state[State.NEXT, queue]), ends[queue]):
-                if not phases[p, int(jobs[j, Job.MOVEMENT])]:
+        for q in range(len(problem.queues)):
+            for j in range(lanes[q].next_job, problem.queues[q].end):
+                job = problem.jobs[j]
+                if not problem.phases[p, here.ways[job.way].light]:
                     break
-                early_s = max(0.0, jobs[j, Job.ARRIVAL] - now_s - 3.0)
-                score += jobs[j, Job.URGENCY] / (1.0 + early_s * early_s / 16)
+                early = max(0.0, job.arrival_s - now_s - _IMMINENT_S) / _GREEDY_GAP_S
+                score += job.urgency / (1.0 + early * early)
         if score > best_score:
             best, best_score = p, score
     return best
 
 
-@compiled
-def _least_cost_left(
-    jobs: Floats, ends: Ints, facts: Floats, relations: Flags, state: Floats
+@compiled_inner
+def _least_cost_left_s(
+    here: Junction, problem: Problem, lights: Table[LightState], lanes: Table[QueueState]
 ) -> float:
     """A bound for pruning: each queue starts as soon as the stages so far let it."""
-    cost = 0.0
-    for queue in range(len(ends)):
-        first = int(state[State.NEXT, queue])
-        if first >= ends[queue]:
-            continue
-        m, free_s = int(jobs[first, Job.MOVEMENT]), state[State.FREE, queue]
-        if state[State.IS_OPEN, m] == 0:
-            for other in range(len(ends)):
-                if relations[Relation.CONFLICT, m, other]:
-                    is_open = state[State.IS_OPEN, other] > 0
-                    clear_s = state[State.CLOSE, other] + facts[Fact.CHANGE, other]
-                    free_s = max(free_s, clear_s if is_open else state[State.CLEAR, other])
-        for j in range(first, ends[queue]):
-            free_s = max(free_s, jobs[j, Job.ARRIVAL])
-            delay_s = free_s - jobs[j, Job.ARRIVAL]
-            cost += jobs[j, Job.URGENCY] * delay_s + jobs[j, Job.STOP_COST] * min(1.0, delay_s / 4)
-            free_s += jobs[j, Job.HEADWAY]
-    return cost
-
-
-@compiled
-def search(
-    jobs: Floats,
-    ends: Ints,
-    facts: Floats,
-    relations: Flags,
-    phases: Flags,
-    start: Floats,
-    settings: Floats,
-) -> Floats:
-    """The state after the cheapest schedule. Writes its departures into `jobs`."""
-    size, depth = len(ends), int(settings[Setting.DEPTH])
-    states = np.empty((depth + 1, STATE_ROWS, size))
-    opens, times = np.empty((depth + 1, OPENING_ROWS, size)), np.empty((depth + 1, 2, len(jobs)))
-    cuts, costs = np.empty((depth + 1, _MOST_CUTS)), np.zeros(depth + 1)
-    phase_at, cut_at, cut_count = (
-        np.full(depth + 1, -1),
-        np.zeros(depth + 1, np.int64),
-        np.zeros(depth + 1, np.int64),
-    )
-    departures, scratch = np.full(len(jobs), np.inf), np.empty(len(jobs))
-    best, best_cost = start.copy(), np.inf
-    states[0] = start
-    level = 0
-    while level >= 0:
-        if cut_at[level] == cut_count[level]:
-            phase_at[level] += 1
-            cut_at[level] = cut_count[level] = 0
-            p = phase_at[level]
-            if p == len(phases):
-                level -= 1
-            elif (
-                level == 0 or p != phase_at[level - 1] or cut_at[level - 1] == _MOST_CUTS
-            ) and try_phase(
-                jobs,
-                ends,
-                facts,
-                relations,
-                phases[p],
-                states[level],
-                settings,
-                opens[level],
-                times[level],
-            ):
-                cut_count[level] = list_cuts(
-                    jobs,
-                    ends,
-                    states[level],
-                    times[level],
-                    settings[Setting.GAP_S],
-                    cuts[level],
-                    scratch,
-                )
-            continue
-        cut_s = cuts[level, cut_at[level]]
-        cut_at[level] += 1
-        state = states[level + 1]
-        for row in range(STATE_ROWS):
-            for m in range(size):
-                state[row, m] = states[level, row, m]
-        cost = costs[level] + commit(
-            jobs, ends, facts, state, settings, opens[level], times[level], cut_s, departures
-        )
-        if cost + _least_cost_left(jobs, ends, facts, relations, state) >= best_cost:
-            continue
-        p = _greedy_phase(jobs, ends, phases, state, cut_s)
-        if p >= 0 and level + 1 < depth:
-            level += 1
-            costs[level], phase_at[level], cut_at[level], cut_count[level] = cost, -1, 0, 0
-            continue
-        while p >= 0 and cost < best_cost:
-            try_phase(
-                jobs, ends, facts, relations, phases[p], state, settings, opens[depth], times[depth]
-            )
-            list_cuts(jobs, ends, state, times[depth], 4.0, cuts[depth, :1], scratch)
-            cut_s = cuts[depth, 0]
-            cost += commit(
-                jobs, ends, facts, state, settings, opens[depth], times[depth], cut_s, departures
-            )
-            p = _greedy_phase(jobs, ends, phases, state, cut_s)
-        if cost < best_cost:
-            best_cost = cost
-            best[:] = state
-            jobs[:, Job.DEPARTURE] = departures
-    return best
+    total_s = 0.0
+    for q in range(len(problem.queues)):
+        first, end, free_s = lanes[q].next_job, problem.queues[q].end, lanes[q].free_s
+        if first < end and not lights[here.ways[problem.jobs[first].way].light].is_open:
+            for b in problem.active:
+                if here.pairs[here.ways[problem.jobs[first].way].light, b].conflicts:
+                    ends_s = lights[b].close_s + here.lights[b].change_s
+                    free_s = max(free_s, ends_s if lights[b].is_open else lights[b].clear_s)
+        for j in range(first, end):
+            free_s = max(free_s, problem.jobs[j].arrival_s)
+            total_s += cost_s(problem.jobs[j], free_s)
+            free_s += problem.jobs[j].headway_s
+    return total_s

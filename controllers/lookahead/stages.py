@@ -1,246 +1,216 @@
 """What one stage of a schedule serves and costs, with a point queue per lane.
 
-A stage is a candidate phase and a cut: it serves the jobs that can leave by then. Movements open
-and close one by one, each as soon as its own foes allow.
+A stage is a candidate phase and a cut: it serves the jobs that can leave by then. Lights open and
+close one by one, each as soon as its own foes allow.
 """
 
-from enum import IntEnum
+from controllers.interface.observation import Floats
+from controllers.lookahead.records import (
+    NEVER,
+    Job,
+    Junction,
+    LightState,
+    Passage,
+    Problem,
+    QueueState,
+    Settings,
+)
+from controllers.prediction.compiled import Table, compiled_inner
 
-from controllers.interface.observation import Floats, Ints
-from controllers.lookahead.jobs import Job, Setting
-from controllers.prediction.compiled import compiled
-from controllers.prediction.layout import Fact, Flags, Relation
-from controllers.prediction.windows import NEVER
-
-
-class State(IntEnum):
-    """Rows of the state after some stages. It has a column per movement; a queue uses the column
-    of its first movement."""
-
-    NEXT = 0  # the queue's first job that is not served
-    FREE = 1  # when the queue's stop line is free again
-    IS_OPEN = 2
-    PROTECTED = 3
-    CLOSE = 4  # when an open movement may end
-    CLEAR = 5  # when a closed movement lets its foes start
-    FIRST_OPEN = 6  # when the schedule first opens it
-    KEPT = 7  # until when its present green is needed
-    BARRED = 8  # until when foes without jobs are in its way
+_FULL_STOP_S = 4.0  # a shorter delay counts as part of a stop
+_PASSING_S = 1.0  # that an opposing vehicle takes to get out of the way
+_TURNS_UNTIL_S = 40.0  # gaps further ahead are guesswork
+_LEAST_TURN_CHANCE = 0.1
+_LIKELY = 0.4  # a less likely vehicle holds no turn back
 
 
-class Opening(IntEnum):
-    """Rows of what a phase would mean for each movement."""
-
-    START = 0  # when its green starts: −NEVER if it goes on, and NEVER if it is not in the phase
-    YIELDS = 1  # to a movement that has jobs left
-    CLEAR = 2  # when it is out of the way, if the phase ends it
-    FIRST_CROSSING = 3
-    ADDED_HEADWAY = 4  # s
+@compiled_inner
+def cost_s(job: Job, departure_s: float) -> float:
+    delay_s = departure_s - job.arrival_s
+    return job.urgency * delay_s + job.stop_cost_s * min(1.0, delay_s / _FULL_STOP_S)
 
 
-STATE_ROWS = len(State)
-OPENING_ROWS = len(Opening)
-
-
-@compiled
-def _open_phase(
-    ends: Ints,
-    facts: Floats,
-    relations: Flags,
-    phase: Flags,
-    state: Floats,
-    settings: Floats,
-    opens: Floats,
+@compiled_inner
+def change_to(
+    here: Junction,
+    problem: Problem,
+    p: int,
+    lights: Table[LightState],
+    lanes: Table[QueueState],
+    settings: Settings,
 ) -> None:
-    """Fill `opens` for a change from `state` to `phase`."""
-    size = len(ends)
-    for m in range(size):
-        yields = False
-        opens[Opening.ADDED_HEADWAY, m] = 0.0
-        for other in range(size if phase[m] else 0):
-            if relations[Relation.YIELDS, m, other] and phase[other]:
-                queue = int(facts[Fact.QUEUE, other])
-                opens[Opening.ADDED_HEADWAY, m] = settings[Setting.YIELD_HEADWAY_S]
-                yields |= state[State.NEXT, queue] < ends[queue]
-        opens[Opening.YIELDS, m] = yields
-        ended = state[State.IS_OPEN, m] > 0 and (
-            not phase[m] or (yields and state[State.PROTECTED, m] > 0)
+    """Fill in the lights' `next_` fields for a change to phase `p`."""
+    needed, phase = problem.active, problem.phases[p]
+    for a in needed:
+        lights[a].next_yields = False
+    for q in range(len(problem.queues)):
+        if lanes[q].next_job < problem.queues[q].end:
+            b = here.ways[problem.jobs[lanes[q].next_job].way].light
+            for a in needed:
+                lights[a].next_yields |= phase[a] and phase[b] and here.pairs[a, b].yields
+    for a in needed:
+        is_demoted = lights[a].next_yields and lights[a].is_protected
+        lights[a].next_ends = lights[a].is_open and (is_demoted or not phase[a])
+    for a in needed:
+        for b in needed:
+            is_trap = here.pairs[a, b].traps and lights[a].is_open and not phase[a]
+            lights[b].next_ends |= is_trap and lights[b].is_open
+    for a in needed:
+        light = lights[a]
+        light.next_clear_s = (
+            light.close_s + here.lights[a].change_s if light.next_ends else light.clear_s
         )
-        opens[Opening.CLEAR, m] = (
-            state[State.CLOSE, m] + facts[Fact.CHANGE, m] if ended else state[State.CLEAR, m]
-        )
-        opens[Opening.START, m] = -NEVER if state[State.IS_OPEN, m] > 0 and not ended else NEVER
-    for m in range(size):
-        if phase[m] and opens[Opening.START, m] == NEVER:
-            start_s = max(
-                state[State.BARRED, m],
-                opens[Opening.CLEAR, m] + (facts[Fact.CHANGE, m] == facts[Fact.AMBER, m]),
-            )
-            for other in range(size):
-                if relations[Relation.FOE, m, other]:
-                    start_s = max(start_s, opens[Opening.CLEAR, other])
-            opens[Opening.START, m] = start_s
-        first_s = opens[Opening.START, m] + settings[Setting.START_UP_S]
-        if opens[Opening.START, m] == -NEVER and settings[Setting.PROTECT_TURNERS]:
-            # A turn that stays green is not protected until the opposing stream has cleared.
-            for other in range(size):
-                if relations[Relation.YIELDS, m, other] and not phase[other]:
-                    first_s = max(first_s, opens[Opening.CLEAR, other])
-        opens[Opening.FIRST_CROSSING, m] = first_s
+    for a in needed:
+        light, stays = lights[a], lights[a].is_open and not lights[a].next_ends
+        start_s = light.next_clear_s + here.lights[a].rest_s - here.lights[a].change_s
+        start_s = max(start_s, light.barred_s)
+        unopposed_s = -NEVER
+        for b in needed:
+            if here.pairs[a, b].follows:
+                start_s = max(start_s, lights[b].next_clear_s)
+            if here.pairs[a, b].yields and not phase[b]:
+                unopposed_s = max(unopposed_s, lights[b].next_clear_s)
+        light.next_start_s = NEVER if not phase[a] else -NEVER if stays else start_s
+        light.next_crossing_s = light.next_start_s + settings.start_up_s
+        # A turn that stays green is not protected until the opposing stream has cleared.
+        light.next_turning_s = unopposed_s
 
 
-@compiled
-def try_phase(
-    jobs: Floats,
-    ends: Ints,
-    facts: Floats,
-    relations: Flags,
-    phase: Flags,
-    state: Floats,
-    settings: Floats,
-    opens: Floats,
-    times: Floats,
-) -> bool:
-    """Give `phase` unlimited green. Fills `opens`, and `times` (when each job crosses the line,
-    and when it gets past its foes). True if any does."""
-    size = len(ends)
-    _open_phase(ends, facts, relations, phase, state, settings, opens)
-    serves = False
-    for yielding_pass in (False, True):
-        for queue in range(size):
-            first = int(state[State.NEXT, queue])
-            if first >= ends[queue]:
+@compiled_inner
+def discharge(
+    here: Junction,
+    problem: Problem,
+    lights: Table[LightState],
+    lanes: Table[QueueState],
+    passages: Table[Passage],
+    settings: Settings,
+) -> None:
+    """Give the next phase unlimited green, and fill in when each job gets through.
+
+    The first round ignores giving way. The second lets turns wait for gaps in what it found.
+    """
+    for minds_foes in (False, True):
+        for q in range(len(problem.queues)):
+            first, end = lanes[q].next_job, problem.queues[q].end
+            if minds_foes and not (
+                first < end and problem.queues[q].has_turns and passages[first].crossing_s < NEVER
+            ):
                 continue
-            if yielding_pass:
-                has_yielder = False
-                for m in range(size):
-                    has_yielder |= opens[Opening.YIELDS, m] > 0 and facts[Fact.QUEUE, m] == queue
-                if not has_yielder:
-                    continue
-            free_s, inside_s = state[State.FREE, queue], -NEVER
-            for j in range(first, ends[queue]):
-                m = int(jobs[j, Job.MOVEMENT])
-                cross_s = max(jobs[j, Job.ARRIVAL], free_s, opens[Opening.FIRST_CROSSING, m])
-                past_s = cross_s
-                if yielding_pass and opens[Opening.YIELDS, m] > 0 and cross_s < NEVER:
-                    # One vehicle can wait inside the junction; the next waits at the line.
-                    cross_s = max(cross_s, inside_s)
-                    past_s = _first_gap_s(
-                        jobs,
-                        ends,
-                        facts,
-                        relations,
-                        state,
-                        times,
-                        m,
-                        cross_s,
-                        settings[Setting.YIELD_GAP_S],
-                    )
-                    inside_s = cross_s + (past_s - cross_s) * min(1.0, jobs[j, Job.WEIGHT])
-                times[0, j], times[1, j] = cross_s, past_s
-                added_s = jobs[j, Job.WEIGHT] * opens[Opening.ADDED_HEADWAY, m]
-                free_s = cross_s + jobs[j, Job.HEADWAY] + added_s
-                serves |= cross_s < NEVER
-    return serves
-
-
-@compiled
-def _first_gap_s(
-    jobs: Floats,
-    ends: Ints,
-    facts: Floats,
-    relations: Flags,
-    state: Floats,
-    times: Floats,
-    m: int,
-    from_s: float,
-    gap_s: float,
-) -> float:
-    go_s, moved = from_s, True
-    while moved:
-        moved = False
-        for queue in range(len(ends)):
-            for j in range(int(state[State.NEXT, queue]), ends[queue]):
-                if times[0, j] > go_s + gap_s:
-                    break
+            free_s, inside_s = lanes[q].free_s, -NEVER
+            for j in range(first, end):
+                job, passage = problem.jobs[j], passages[j]
+                light = lights[here.ways[job.way].light]
+                crossing_s = max(job.arrival_s, free_s, light.next_crossing_s)
+                if job.yield_chance > 0.5:
+                    crossing_s = max(crossing_s, light.next_turning_s)
+                past_s, headway_s = crossing_s, job.headway_s
                 if (
-                    times[0, j] + 1.0 > go_s
-                    and jobs[j, Job.WEIGHT] > 0.4
-                    and relations[Relation.YIELDS, m, int(jobs[j, Job.MOVEMENT])]
+                    minds_foes
+                    and light.next_yields
+                    and job.yield_chance > _LEAST_TURN_CHANCE
+                    and crossing_s < _TURNS_UNTIL_S
                 ):
-                    go_s, moved = times[0, j] + 1.0, True
+                    # One vehicle can wait inside the junction; the next waits at the line.
+                    chance = job.yield_chance
+                    crossing_s += chance * max(0.0, inside_s - crossing_s)
+                    gap_s = _first_gap_s(
+                        here, problem, lanes, passages, job.turn, crossing_s, settings
+                    )
+                    past_s = crossing_s + chance * (gap_s - crossing_s)
+                    inside_s = max(
+                        inside_s, crossing_s + (past_s - crossing_s) * min(1.0, job.weight)
+                    )
+                    headway_s += chance * job.weight * settings.yield_headway_s
+                passage.crossing_s, passage.past_s, passage.free_s = (
+                    crossing_s,
+                    past_s,
+                    crossing_s + headway_s,
+                )
+                free_s = passage.free_s
+
+
+@compiled_inner
+def _first_gap_s(
+    here: Junction,
+    problem: Problem,
+    lanes: Table[QueueState],
+    passages: Table[Passage],
+    turn: int,
+    go_s: float,
+    settings: Settings,
+) -> float:
+    has_moved = True
+    while has_moved:
+        has_moved = False
+        for q in range(len(problem.queues)):
+            is_opposing = here.yields[turn, problem.queues[q].lane]
+            for j in range(lanes[q].next_job, problem.queues[q].end if is_opposing else 0):
+                crossing_s = passages[j].crossing_s
+                if crossing_s > go_s + settings.yield_gap_s:
+                    break
+                if crossing_s + _PASSING_S > go_s and problem.jobs[j].weight > _LIKELY:
+                    go_s, has_moved = crossing_s + _PASSING_S, True
     return go_s
 
 
-@compiled
+@compiled_inner
 def list_cuts(
-    jobs: Floats,
-    ends: Ints,
-    state: Floats,
-    times: Floats,
+    problem: Problem,
+    lanes: Table[QueueState],
+    passages: Table[Passage],
     gap_s: float,
-    cuts: Floats,
-    scratch: Floats,
+    cuts_s: Floats,
+    times_s: Floats,
 ) -> int:
-    """The times worth ending a stage at: where the stream of departures has its widest gaps."""
+    """The times worth ending a stage at: the first gaps between departures. Returns how many."""
     count = 0
-    for queue in range(len(ends)):
-        for j in range(int(state[State.NEXT, queue]), ends[queue]):
-            if times[0, j] >= NEVER:
+    for q in range(len(problem.queues)):
+        for j in range(lanes[q].next_job, problem.queues[q].end):
+            if passages[j].crossing_s >= NEVER:
                 break
-            k = count
-            while k and scratch[k - 1] > times[0, j]:
-                scratch[k] = scratch[k - 1]
+            k, count = count, count + 1
+            while k and times_s[k - 1] > passages[j].crossing_s:
+                times_s[k] = times_s[k - 1]
                 k -= 1
-            scratch[k] = times[0, j]
-            count += 1
+            times_s[k] = passages[j].crossing_s
     found = 0
     for k in range(count):
-        if k == count - 1 or scratch[k + 1] - scratch[k] > gap_s:
-            cuts[found] = scratch[k]
+        if found < len(cuts_s) and (k == count - 1 or times_s[k + 1] - times_s[k] > gap_s):
+            cuts_s[found] = times_s[k]
             found += 1
-            if found == len(cuts):
-                break
     return found
 
 
-@compiled
-def commit(
-    jobs: Floats,
-    ends: Ints,
-    facts: Floats,
-    state: Floats,
-    settings: Floats,
-    opens: Floats,
-    times: Floats,
+@compiled_inner
+def serve(
+    here: Junction,
+    problem: Problem,
+    lights: Table[LightState],
+    lanes: Table[QueueState],
+    passages: Table[Passage],
     cut_s: float,
-    departures: Floats,
+    settings: Settings,
 ) -> float:
-    """Serve the jobs that cross by `cut_s`. Updates `state`, and returns their cost."""
-    cost = 0.0
-    for m in range(len(ends)):
-        if state[State.IS_OPEN, m] > 0 and opens[Opening.START, m] > -NEVER:
-            state[State.IS_OPEN, m], state[State.CLEAR, m] = 0.0, opens[Opening.CLEAR, m]
-    for queue in range(len(ends)):
-        j = int(state[State.NEXT, queue])
-        while j < ends[queue] and times[0, j] <= cut_s:
-            m, cross_s = int(jobs[j, Job.MOVEMENT]), times[0, j]
-            if state[State.IS_OPEN, m] == 0:
-                open_s = max(opens[Opening.START, m], cross_s - settings[Setting.LEAD_S])
-                state[State.IS_OPEN, m] = 1.0
-                state[State.CLOSE, m] = open_s + settings[Setting.MIN_GREEN_S]
-                state[State.FIRST_OPEN, m] = min(state[State.FIRST_OPEN, m], open_s)
-            state[State.PROTECTED, m] = (
-                opens[Opening.YIELDS, m] == 0 and facts[Fact.ALWAYS_YIELDS, m] == 0
-            )
-            needed_s = cross_s - jobs[j, Job.AMBER_USE]
-            state[State.CLOSE, m] = max(state[State.CLOSE, m], needed_s)
-            if state[State.FIRST_OPEN, m] == NEVER:
-                state[State.KEPT, m] = needed_s
-            departures[j] = min(times[1, j], cut_s + facts[Fact.AMBER, m])
-            delay_s = departures[j] - jobs[j, Job.ARRIVAL]
-            cost += jobs[j, Job.URGENCY] * delay_s + jobs[j, Job.STOP_COST] * min(1.0, delay_s / 4)
-            state[State.FREE, queue] = cross_s + jobs[j, Job.HEADWAY]
-            j += 1
-        state[State.NEXT, queue] = j
-    return cost
+    """Serve the jobs that cross by `cut_s`. Moves the states on, and returns the jobs' cost."""
+    for a in problem.active:
+        if lights[a].next_ends:
+            lights[a].is_open, lights[a].clear_s = False, lights[a].next_clear_s
+    total_s = 0.0
+    for q in range(len(problem.queues)):
+        lane = lanes[q]
+        while lane.next_job < problem.queues[q].end and passages[lane.next_job].crossing_s <= cut_s:
+            job, passage = problem.jobs[lane.next_job], passages[lane.next_job]
+            a = here.ways[job.way].light
+            light, needed_s = lights[a], passage.crossing_s - job.amber_use_s
+            if not light.is_open:
+                open_s = max(light.next_start_s, passage.crossing_s - settings.lead_s)
+                light.is_open, light.close_s = True, open_s + settings.min_green_s
+                light.opens_s = min(light.opens_s, open_s)
+            light.is_protected = here.lights[a].can_be_protected and not light.next_yields
+            light.close_s = max(light.close_s, needed_s)
+            if light.opens_s == NEVER:
+                light.kept_s = max(light.kept_s, needed_s)
+            job.departure_s = min(passage.past_s, cut_s + here.lights[a].amber_s)
+            total_s += cost_s(job, job.departure_s)
+            lane.next_job, lane.free_s = lane.next_job + 1, passage.free_s
+    return total_s

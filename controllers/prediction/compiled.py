@@ -2,15 +2,17 @@
 
 import functools
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, Protocol, TypeVar, cast, get_type_hints, overload
 
 import numba
+import numpy as np
 
 from networks.sumo_files.cache import cache_root
 
 F = TypeVar("F", bound=Callable[..., Any])
+R = TypeVar("R")
 
 
 @functools.cache
@@ -25,10 +27,70 @@ def _folder() -> str:
     return str(cache_root() / f"numba-{hashlib.sha256(relevant).hexdigest()[:16]}")
 
 
-def compiled(function: F) -> F:
-    """Compile on first use, which takes some seconds once per installation."""
+def _jit(function: F, **options: bool) -> F:
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _folder()
     try:
-        return cast(F, numba.njit(cache=True, error_model="numpy")(function))
+        return cast(
+            F,
+            numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function),
+        )
     finally:
         numba.config.CACHE_DIR = usual
+
+
+def compiled(function: F) -> F:
+    """Compile on first use, which takes some seconds once per installation."""
+    return _jit(function)
+
+
+def compiled_inner(function: F) -> F:
+    """For a kernel that only other kernels call, and that neither makes nor returns an array.
+
+    Without a way in from Python and without reference counts it compiles and runs much faster.
+    """
+    return _jit(function, no_cpython_wrapper=True, _nrt=False)
+
+
+def announce(controller: str) -> None:
+    """Say why the first run of a compiled controller pauses."""
+    marker = Path(_folder(), f"{controller}.started")
+    if not marker.exists():
+        marker.parent.mkdir(exist_ok=True)
+        marker.touch()
+        print(f"Compiling {controller}; this takes some seconds, once.", flush=True)
+
+
+class Table(Protocol[R]):
+    """A NumPy array of records, which compiled code reads by field name."""
+
+    def __len__(self) -> int: ...
+
+    def __iter__(self) -> Iterator[R]: ...
+
+    @overload
+    def __getitem__(self, index: int) -> R: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> "Table[R]": ...
+
+    def __setitem__(self, index: int, record: R) -> None: ...
+
+
+class Grid(Protocol[R]):
+    """The same in two dimensions."""
+
+    @overload
+    def __getitem__(self, index: int) -> Table[R]: ...
+
+    @overload
+    def __getitem__(self, index: tuple[int, int]) -> R: ...
+
+
+def table(record: type[R], size: int) -> Table[R]:
+    """Zeros, with a field for each annotation of the class."""
+    fields = np.dtype(list(get_type_hints(record).items()), align=True)
+    return cast(Table[R], np.zeros(size, np.dtype((np.record, fields))))
+
+
+def grid(record: type[R], rows: int, columns: int) -> Grid[R]:
+    return cast(Grid[R], np.asarray(table(record, rows * columns)).reshape(rows, columns))

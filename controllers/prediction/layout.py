@@ -32,10 +32,6 @@ class Relation(IntEnum):
     FOE = 1
     YIELDS = 2
     BRINGS = 3  # asking for the first also turns the other green
-    # These ask only about the other's own light, not about what it brings.
-    ENDS = 4  # asking for the first ends the other's green
-    DEMOTES = 5  # or takes its priority
-    FOLLOWS = 6  # the first starts only once the other is clear
 
 
 class Light(IntEnum):
@@ -59,11 +55,11 @@ class Layout:
     """A camera cannot tell which way a vehicle in a shared lane will go, so without connected
     sensing a movement brings the others of its lane, as it brings those of its signal head."""
 
-    def __init__(self, signal: Signal, context: Context, brings: list[Phase] | None = None) -> None:
+    def __init__(self, signal: Signal, context: Context) -> None:
         self.signal = signal
         size = len(signal.movements)
-        whole_lanes = context.sensing.mode == "camera"
-        self.brings = brings or [brought(signal, i, whole_lanes) for i in range(size)]
+        whole_lanes = not context.sensing.knows_every_turn
+        self.brings = [brought(signal, i, whole_lanes) for i in range(size)]
         whole = (frozenset(i for i in phase if self.brings[i] <= phase) for phase in signal.phases)
         self.phases = [phase for phase in dict.fromkeys(whole) if phase]
         self.relations = self._relations()
@@ -102,9 +98,6 @@ class Layout:
                 (brings @ foes @ brings.T) & apart,
                 yields,
                 brings,
-                brings @ conflicts,
-                brings @ yields.T,
-                (brings @ foes) & apart,
             ]
         )
 

@@ -8,6 +8,7 @@ from controllers.interface.methods import Context
 from controllers.interface.observation import Floats, Observation
 from controllers.prediction.assignment import Car, assign
 from controllers.prediction.car_following import CarModel, Cost, simulate
+from controllers.prediction.compiled import announce
 from controllers.prediction.layout import Flags, Layout
 from controllers.prediction.windows import green_windows
 from networks.signals.model import Signal
@@ -21,6 +22,7 @@ class Prediction(NamedTuple):
 
 class Predictor:
     def __init__(self, signal: Signal, context: Context, model: CarModel | None = None) -> None:
+        announce("the predictor")
         self.layout = Layout(signal, context)
         self._model = model or CarModel()
         self._min_green_s = context.rules.min_green

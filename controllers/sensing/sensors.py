@@ -1,5 +1,7 @@
 """Turn the positions of vehicles and people into what each signal's sensors see."""
 
+import itertools
+import random
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -22,12 +24,12 @@ class Probe:
 
     lane: Callable[[str], str]
     position_m: Callable[[str], float]
-    speed_mps: Callable[[str], float]
     next_links: Callable[[str], Sequence[tuple[str, int, float, str]]]
     people_on: Callable[[str], Sequence[str]]
     next_edge_of_person: Callable[[str], str]
     waiting_to_enter: Callable[[], Sequence[str]]
     route: Callable[[str], Sequence[str]]
+    vehicle_class: Callable[[str], str]
 
 
 class _Sighting(NamedTuple):
@@ -56,6 +58,9 @@ _UNSEEN = _Place()
 
 @dataclass(slots=True)
 class _Track:
+    serial: int
+    people: float
+    is_connected: bool
     lane: str = ""
     sightings: Sequence[_Sighting] = ()
     inside: tuple[SignalView, int] | None = None
@@ -71,7 +76,8 @@ class Sensors:
     def __init__(self, context: Context, probe: Probe) -> None:
         self._probe = probe
         self._range_m = context.sensing.range
-        self._connected = context.sensing.mode == "connected"
+        self._sensing, self._seed = context.sensing, context.seed
+        self._serials = itertools.count()
         self._makes_errors = context.sensing.miss_rate or context.sensing.position_error
         self._tracks: dict[str, _Track] = {}
         self._places: dict[str, _Place] = defaultdict(_Place)
@@ -90,26 +96,36 @@ class Sensors:
         for place in self._places.values():
             place.leads_to = {sighting.view for sighting in place.sightings} - place.ways.keys()
 
-    def read(self, vehicle_ids: Sequence[str]) -> None:
+    def read(self, vehicle_ids: Sequence[str], speeds_mps: Sequence[float]) -> None:
         for view in self.views.values():
             view.clear()
         probe, tracks, range_m = self._probe, self._tracks, self._range_m
-        position_of, speed_of = probe.position_m, probe.speed_mps
-        for vehicle_id, lane in zip(vehicle_ids, map(probe.lane, vehicle_ids), strict=True):
-            track = tracks.get(vehicle_id) or tracks.setdefault(vehicle_id, _Track())
+        position_of, lanes = probe.position_m, map(probe.lane, vehicle_ids)
+        for vehicle_id, lane, speed_mps in zip(vehicle_ids, lanes, speeds_mps, strict=True):
+            track = tracks.get(vehicle_id) or self._new_track(vehicle_id)
             if track.lane != lane:
                 self._follow(vehicle_id, track, lane)
             # One that has been stuck starts slowly, and stays in the way until it is out.
-            if track.inside and (track.was_stuck or speed_of(vehicle_id) < _STUCK_MPS):
+            if track.inside and (track.was_stuck or speed_mps < _STUCK_MPS):
                 track.was_stuck = True
                 track.inside[0].obstructed |= {track.inside[1]}
             if not track.sightings:
                 continue
-            position_m, speed_mps = position_of(vehicle_id), speed_of(vehicle_id)
+            position_m = position_of(vehicle_id)
             for view, start_to_line_m, row, movement, bits in track.sightings:
                 distance_m = start_to_line_m - position_m
                 if distance_m <= range_m:
-                    view.readings.append((distance_m, speed_mps, row, movement, track.halted_s))
+                    view.readings.append(
+                        (
+                            distance_m,
+                            speed_mps,
+                            row,
+                            movement,
+                            track.halted_s,
+                            track.people,
+                            track.serial,
+                        )
+                    )
                     view.present |= bits
                     if speed_mps < HALTED_MPS:
                         view.halted |= bits
@@ -128,6 +144,17 @@ class Sensors:
         if self._kerbs:
             self._read_kerbs()
 
+    def _new_track(self, vehicle_id: str) -> _Track:
+        people = self._sensing.riders.get(self._probe.vehicle_class(vehicle_id), 1.0)
+        track = _Track(next(self._serials), people, self._is_connected(vehicle_id))
+        return self._tracks.setdefault(vehicle_id, track)
+
+    def _is_connected(self, vehicle_id: str) -> bool:
+        """By its id, so that every controller meets the same connected vehicles."""
+        if self._sensing.mode != "connected" or self._sensing.knows_every_turn:
+            return self._sensing.knows_every_turn
+        return random.Random(f"{self._seed} {vehicle_id}").random() < self._sensing.penetration
+
     def _note(self, track: _Track, position_m: float) -> None:
         track.is_noted = True
         for view, start_to_line_m, row, _, _ in track.sightings:
@@ -144,7 +171,7 @@ class Sensors:
             self._learn(track, place)
         track.lane, track.sightings, track.inside = lane, place.sightings, place.inside
         track.was_stuck = track.is_noted = False
-        if self._connected and track.sightings:
+        if track.is_connected and track.sightings:
             ahead = self._probe.next_links(vehicle_id)
             signal_id, link, _, _ = next((x for x in ahead if x[0] in self.views), ("", 0, 0, ""))
             track.sightings = [
@@ -174,11 +201,11 @@ class Sensors:
             for view, distance_m, row, movement, bits in self._places.get(lane, _UNSEEN).sightings:
                 if distance_m > self._range_m or any(seen[2] == row for seen in view.readings):
                     continue
-                if self._connected and way and way.signal_id == view.signal.id:
+                if self._sensing.knows_every_turn and way and way.signal_id == view.signal.id:
                     movement, bits = way.link, 1 << way.link
-                elif self._connected:
+                elif self._sensing.knows_every_turn:
                     continue
-                view.readings.append((distance_m, 0.0, row, movement, 0.0))
+                view.readings.append((distance_m, 0.0, row, movement, 0.0, 1.0, -1 - row))
                 view.present |= bits
                 view.halted |= bits
 

@@ -1,4 +1,4 @@
-"""One signal's sensor readings, and the errors that sensors make."""
+"""One signal's sensor readings."""
 
 import math
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ import numpy as np
 
 from controllers.interface.observation import Floats, Vehicles
 from controllers.interface.settings import Sensing
+from controllers.sensing.tracking import Camera, Reading
 from controllers.sensing.turn_shares import NEAR_M, TurnShares
 from networks.signals.approaches import ApproachLane
 from networks.signals.model import Phase, Signal
@@ -30,14 +31,12 @@ class SignalView:
         self.turn_shares = TurnShares(signal, lanes)
         self.crossed = np.zeros(len(signal.movements))
         self.pedestrians = np.zeros(len(signal.movements))
-        # (distance, speed, lane, movement or UNKNOWN_TURN, time halted) of each vehicle
-        self.readings: list[tuple[float, float, int, int, float]] = []
+        self.readings: list[Reading] = []
         # Bit sets of movements, free of sensor error, for the guards.
         self.halted = self.present = 0
         self.obstructed: Phase = frozenset()  # movements with a vehicle stuck inside the junction
         self.anyone_walking = False
-        self._sensing = sensing
-        self._rng = rng
+        self._camera = Camera(sensing, rng)
         self._vehicles: Vehicles | None = None
         self._counts: dict[float, Floats] = {}
 
@@ -56,24 +55,16 @@ class SignalView:
             self.pedestrians[:], self.anyone_walking = 0, False
 
     def add_errors(self) -> None:
-        """Miss some of this second's readings and blur the rest."""
-        seen = self._rng.random(len(self.readings)) >= self._sensing.miss_rate
-        errors_m = self._rng.normal(0, self._sensing.position_error, len(self.readings))
-        self.readings = [
-            (max(0.0, reading[0] + error_m), *reading[1:])
-            for reading, is_seen, error_m in zip(
-                self.readings, seen, errors_m.tolist(), strict=True
-            )
-            if is_seen
-        ]
+        self.readings = self._camera.see(self.readings)
 
     def vehicles(self) -> Vehicles:
         if self._vehicles is None:
             self.readings.sort()
             flat = np.fromiter(chain.from_iterable(self.readings), np.float64)
-            columns = flat.reshape(-1, 5).T.copy()
+            distance_m, speed_mps, lane, _, halted_s, people, _ = flat.reshape(-1, 7).T.copy()
+            shares = self._shares(math.inf)
             self._vehicles = Vehicles(
-                columns[0], columns[1], columns[2].astype(int), columns[4], self._shares(math.inf)
+                distance_m, speed_mps, lane.astype(int), halted_s, shares, people
             )
         return self._vehicles
 
@@ -89,8 +80,9 @@ class SignalView:
 
     def _shares(self, within_m: float) -> Floats:
         lanes = len(self.lane_ids)
-        if self._sensing.mode == "connected":
-            rows = [2 * lanes + r[3] for r in self.readings if r[0] <= within_m]
-        else:
-            rows = [r[2] + lanes * (r[0] < NEAR_M) for r in self.readings if r[0] <= within_m]
+        rows = [
+            r[2] + lanes * (r[0] < NEAR_M) if r[3] == UNKNOWN_TURN else 2 * lanes + r[3]
+            for r in self.readings
+            if r[0] <= within_m
+        ]
         return self.turn_shares.table().take(rows, axis=0)

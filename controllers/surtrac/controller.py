@@ -7,6 +7,7 @@ import numpy as np
 from controllers.interface.methods import Context, Controller
 from controllers.interface.observation import Floats, Ints, Observation
 from controllers.lights.transitions import change_time_s
+from controllers.prediction.compiled import announce
 from controllers.surtrac.schedule import best_schedule, cluster
 from networks.params import NonNegative, Positive, Share
 from networks.signals.approaches import exits
@@ -45,6 +46,7 @@ class Surtrac(Controller):
     yielding_share: Share
 
     def start(self, context: Context) -> None:
+        announce("surtrac")
         self._min_green_s = context.rules.min_green
         self._junctions = {i: self._junction(signal) for i, signal in context.signals.items()}
         for signal in context.signals.values():

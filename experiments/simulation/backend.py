@@ -72,7 +72,7 @@ def probe(sumo: Sumo) -> Probe:
     return Probe(
         lane=vehicle_reader(sumo, "getLaneID"),
         position_m=vehicle_reader(sumo, "getLanePosition"),
-        speed_mps=vehicle_reader(sumo, "getSpeed"),
+        vehicle_class=vehicle_reader(sumo, "getVehicleClass"),
         next_links=sumo.vehicle.getNextTLS,
         people_on=sumo.edge.getLastStepPersonIDs,
         next_edge_of_person=sumo.person.getNextEdge,

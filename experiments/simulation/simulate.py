@@ -72,7 +72,7 @@ def simulate(spec: RunSpec, out: Path, report: ShareDone) -> Simulated:
         if programs := loadable(_planned(controller, context, demand), scenario):
             write_programs(out / run_folder.PROGRAMS, programs)
             extras.insert(0, write_programs(out.parent / run_folder.PROGRAMS, programs))
-        notices += controller.notices()
+    notices += controller.notices() if callable(controller.notices) else []
     taken_over = controlled or [program.signal_id for program in programs]
     notices += scenario_notices(scenario, bool(taken_over))
     if not context.signals:
@@ -154,8 +154,8 @@ def _signal_actor(sumo: backend.Sumo, controller: Controller, context: Context) 
     supervisor = Supervisor(controller, context, backend.probe(sumo))
     show = backend.light_switch(sumo)
 
-    def act(now_s: float, vehicle_ids: Sequence[str]) -> None:
-        for signal_id, state in supervisor.step(now_s, vehicle_ids):
+    def act(now_s: float, vehicle_ids: Sequence[str], speeds_mps: Sequence[float]) -> None:
+        for signal_id, state in supervisor.step(now_s, vehicle_ids, speeds_mps):
             show(signal_id, state)
 
     return act
@@ -174,4 +174,5 @@ def _rider_actor(
             "advice.share: speed advice needs fixed-time signals, such as those of existing, "
             "webster, clayton or maxband"
         )
-    return Riders(spec.settings.advice, fixed, spec.settings.seed, backend.pedals(sumo)).step
+    riders = Riders(spec.settings.advice, fixed, spec.settings.seed, backend.pedals(sumo))
+    return lambda now_s, vehicle_ids, _: riders.step(now_s, vehicle_ids)

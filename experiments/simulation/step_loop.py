@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from itertools import compress
 from typing import TextIO
 
+from controllers.interface.observation import HALTED_MPS
 from experiments.simulation.backend import Sumo, vehicle_reader
 
-Actor = Callable[[float, Sequence[str]], None]
-"""Called before each step with the time in s and the ids of the vehicles."""
+Actor = Callable[[float, Sequence[str], Sequence[float]], None]
+"""Called before each step with the time in s, and the vehicles' ids and speeds in m/s."""
 Progress = Callable[[float], None]
 
 _PROGRESS_PERIOD_S = 30.0
@@ -47,34 +48,40 @@ def run_steps(
     simulation, vehicle = sumo.simulation, sumo.vehicle
     now_s, step_s = simulation.getTime(), simulation.getDeltaT()
     vehicle_ids: Sequence[str] = vehicle.getIDList()
-    standing_s: list[float] = []
-    standing_s_of = vehicle_reader(sumo, "getWaitingTime")
+    standing_s_of, speed_of = (vehicle_reader(sumo, x) for x in ("getWaitingTime", "getSpeed"))
+    speeds_mps = list(map(speed_of, vehicle_ids))
+    standing: set[str] = set()
     sumo_step_s = control_s = 0.0
     next_check_s, locked_since_s, cut_short = now_s, math.inf, False
     arrived_before = _total(sumo, "vehicles.inserted") - _total(sumo, "vehicles.running")
     while now_s < end_s if end_s is not None else simulation.getMinExpectedNumber() > 0:
         started = time.perf_counter()
         for actor in actors:
-            actor(now_s, vehicle_ids)
+            actor(now_s, vehicle_ids, speeds_mps)
         decided = time.perf_counter()
         sumo.simulationStep()
         sumo_step_s += time.perf_counter() - decided
         control_s += decided - started
         vehicle_ids = vehicle.getIDList()
-        standing_s = list(map(standing_s_of, vehicle_ids))
-        if step_s in standing_s:
-            for halted in compress(vehicle_ids, map(step_s.__eq__, standing_s)):
-                halts.write(f"{now_s:.10g} {vehicle.getRoadID(halted)}\n")
+        speeds_mps = list(map(speed_of, vehicle_ids))
+        slow = set(compress(vehicle_ids, map(HALTED_MPS.__ge__, speeds_mps)))
+        standing &= slow
+        # A slow vehicle is not yet standing if it is at a planned stop, or has only just entered.
+        for name in sorted(slow - standing):
+            if stood_s := standing_s_of(name):
+                standing.add(name)
+                if stood_s == step_s:
+                    halts.write(f"{now_s:.10g} {vehicle.getRoadID(name)}\n")
         now_s = simulation.getTime()
         if now_s >= next_check_s:
             next_check_s = now_s + _PROGRESS_PERIOD_S
             progress(now_s)
-            if end_s is None and _is_locked(sumo, vehicle_ids, standing_s, locked_after_s):
+            if end_s is None and _is_locked(sumo, vehicle_ids, locked_after_s):
                 locked_since_s = min(locked_since_s, now_s)
                 if cut_short := not _is_more_due(sumo) or now_s > locked_since_s + _LONGEST_LOCK_S:
                     break
     people_s = map(sumo.person.getWaitingTime, _walkers(sumo))
-    longest_s = max([*standing_s, *people_s], default=0.0)
+    longest_s = max([*map(standing_s_of, vehicle_ids), *people_s], default=0.0)
     uncalled = _never_called(sumo)
     return Outcome(
         now_s,
@@ -116,11 +123,9 @@ def _never_called(sumo: Sumo) -> list[str]:
     ]
 
 
-def _is_locked(
-    sumo: Sumo, vehicle_ids: Sequence[str], standing_s: Sequence[float], locked_after_s: float
-) -> bool:
+def _is_locked(sumo: Sumo, vehicle_ids: Sequence[str], locked_after_s: float) -> bool:
     """Everyone has stood for long, apart from vehicles at a planned stop."""
-    stuck = [seconds >= locked_after_s for seconds in standing_s]
+    stuck = [sumo.vehicle.getWaitingTime(name) >= locked_after_s for name in vehicle_ids]
     if not all(
         is_stuck or sumo.vehicle.isStopped(name)
         for name, is_stuck in zip(vehicle_ids, stuck, strict=True)

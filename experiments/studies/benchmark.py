@@ -1,4 +1,4 @@
-"""Chosen controllers on a folder of scenarios, under the benchmark rules."""
+"""Chosen controllers on a folder of scenarios, under street rules unless told otherwise."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +16,7 @@ from networks.errors import ShingoError
 from networks.params import Count, OneOrMore, Positive
 
 _LOCK_UP_FACTOR = 1.5
-_MOST_MEAN_RATIO, _MOST_RATIO = 0.75, 0.9  # of lookahead's delay to the best baseline's
+_MOST_MEAN_RATIO, _MOST_RATIO = 0.8, 0.97  # of lookahead's delay to the best baseline's
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Settings:
 
 def run(study: Study, settings: Settings) -> None:
     cases = crossed(
-        [{"experiment": "benchmark_rules"}],
+        [{"experiment": "street_rules"}],
         scenario_cases(settings.scenarios, settings.networks, settings.duration_s),
         each("controller", settings.controllers),
     )

@@ -35,7 +35,7 @@ def run(study: Study, settings: Settings) -> None:
     if (settings.scales or settings.errors) and not set(settings.baselines) - {_OURS}:
         raise ShingoError("baselines: name at least one controller to compare with")
     scenes = crossed(
-        [{"experiment": "benchmark_rules"}],
+        [{"experiment": "street_rules"}],
         scenario_cases(settings.scenarios, settings.networks, settings.duration_s),
     )
     if settings.scales:

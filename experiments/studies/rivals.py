@@ -9,7 +9,18 @@ import pandas as pd
 from experiments.studies.study import Case
 from networks.errors import ShingoError
 
-BASELINES = ("existing", "webster", "actuated", "greedy", "max_pressure", "sotl")
+BASELINES = (
+    "existing",
+    "webster",
+    "actuated",
+    "delay_based",
+    "greedy",
+    "max_pressure",
+    "advanced_pressure",
+    "cyclic_pressure",
+    "sotl",
+    "surtrac",
+)
 _COMPARED = ["delay_s", "delay_p95_s", "stops"]
 
 
@@ -40,7 +51,8 @@ def over_best(
 ) -> pd.DataFrame:
     """Per value of `by`, a controller's means over those of the `rival` with the least delay."""
     runs = runs.copy()
-    runs.loc[runs["cut_short"].eq(True), _COMPARED] = np.inf  # its queue never ends
+    if "cut_short" in runs:
+        runs.loc[runs["cut_short"].eq(True), _COMPARED] = np.inf  # its queue never ends
     means = runs.groupby(["controller", *by])[_COMPARED].mean()
     best = means.loc[list(rivals)].sort_values("delay_s").groupby(by).head(1)
     best = best.reset_index("controller")

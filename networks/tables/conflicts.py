@@ -89,13 +89,17 @@ def read_conflicts(path: Path) -> ConflictTable:
 def _find_corner(path: Path, sheets: list[Sheet]) -> tuple[Sheet, int, int]:
     """The cell with the most names both to its right and below it."""
 
+    marks = {*_ALLOWED, *_BARRED}
+
     def merit(corner: tuple[Sheet, int, int]) -> tuple[int, int]:
         sheet, top, left = corner
         across = {text_of(cell).lower() for cell in sheet.rows[top][left + 1 :]} - {""}
         down = {text_of(row[left]).lower() for row in sheet.rows[top + 1 :] if len(row) > left}
-        shared = {name for name in across & down if not is_dash(name)}
+        shared = {
+            name for name in across & down if name.isdigit() or not (is_dash(name) or name in marks)
+        }
         # 0 and 1 are marks, but also link indices.
-        return len(shared - {*_ALLOWED, *_BARRED}) or len(shared), len(across)
+        return len(shared - marks) or len(shared), len(across)
 
     corners = [
         (sheet, top, left)

@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 
 from controllers import Context, Controller
 from controllers.interface.observation import Observation
+from controllers.interface.settings import Sensing
 from controllers.max_pressure import MaxPressure
+from controllers.sensing.tracking import Camera
 from controllers.surtrac.schedule import Clusters, best_schedule
 from controllers.webster import optimal_cycle_s, split_greens_s
 from controllers.webster.formulas import critical_flow_ratios
@@ -217,10 +219,40 @@ def test_sensing_stops_at_its_range_and_misses_as_told(spy):
 
     near = distances_m("sensing.range=60")
     assert 55 < near.max() <= 60
-    assert len(distances_m("sensing.range=60", "sensing.miss_rate=0.3")) == pytest.approx(
-        0.7 * len(near), rel=0.1
+    assert len(
+        distances_m("sensing.range=60", "sensing.miss_rate=0.3", "sensing.memory_s=0")
+    ) == pytest.approx(0.7 * len(near), rel=0.1)
+    assert (
+        distances_m("sensing.range=60", "sensing.position_error=5", "sensing.memory_s=0").max() > 62
     )
-    assert distances_m("sensing.range=60", "sensing.position_error=5").max() > 62
+
+
+def test_a_share_of_the_vehicles_is_connected(spy):
+    seen = spy(*ONE_LANE, "sensing.mode=connected", "sensing.penetration=0.3", "sim.end=1500")
+    entering = np.vstack([v.shares[v.distance_m > 185] for _, v, _ in seen])
+    assert (entering.max(axis=1) == 1).mean() == pytest.approx(0.3, abs=0.1)
+
+
+def watch(seconds, **errors):
+    """What a camera reports of 200 vehicles that drive at 2 m/s, and their true distance."""
+    camera = Camera(Sensing("camera", 5000, **errors), np.random.default_rng(0))
+    for second in range(seconds):
+        truth = [(1000.0 - 2 * second, 2.0, 0, -1, 0.0, 1.0, serial) for serial in range(200)]
+        yield camera.see(truth), truth[0][0]
+
+
+@pytest.mark.parametrize(("occlusion_s", "mean_s"), [(0, 1 / 0.7), (6, 6)])
+def test_misses_have_their_share_and_their_length(occlusion_s, mean_s):
+    views = watch(400, miss_rate=0.3, position_error=0, occlusion_s=occlusion_s, memory_s=0)
+    missed = np.array([np.isin(range(200), [r[6] for r in seen], invert=True) for seen, _ in views])
+    assert missed.mean() == pytest.approx(0.3, abs=0.015)
+    assert missed.sum() / (missed[1:] & ~missed[:-1]).sum() == pytest.approx(mean_s, rel=0.08)
+
+
+def test_the_tracker_fills_misses_and_smooths_positions():
+    *_, (seen, true_m) = watch(30, miss_rate=0.3, position_error=5)
+    errors_m = np.array([reading[0] for reading in seen]) - true_m
+    assert len(seen) >= 198 and abs(errors_m.mean()) < 0.4 and errors_m.std() < 2
 
 
 def test_sensing_reaches_past_a_short_approach_lane(spy, tmp_path):

@@ -1,16 +1,9 @@
-import itertools
-import math
-
-import numpy as np
 import odd_networks
 import pandas as pd
 import pytest
 from audit import assert_rules_hold, timelines
 
 from controllers.lights.turn_guard import turns_first
-from controllers.lookahead.jobs import Job
-from controllers.lookahead.side_turns import split_side_turns
-from controllers.prediction.layout import Light
 from experiments.studies.rivals import over_best
 from networks import read_roads, survey_signals
 
@@ -43,13 +36,11 @@ def test_it_has_less_delay_than_the_baselines(run, mode):
     assert ours < min(others)
 
 
-def test_idle_movements_are_held_red_unless_told_otherwise(run):
-    words = ["network=junction", "network.heads=arrows", "network.lanes=3", "network.flow_vph=100"]
-    held, filled = (
-        run(*words, "sim.end=400", "controller=lookahead", f"controller.deliberate_red={choice}")
-        for choice in (True, False)
-    )
-    assert held.metrics["wasted_green_share"] < filled.metrics["wasted_green_share"]
+def test_a_retired_key_gives_a_notice_and_changes_nothing(run):
+    words = ["network=junction", "sim.end=100", "controller=lookahead"]
+    plain, old = run(*words), run(*words, "controller.stall_s=5", "controller.side_turns=true")
+    assert plain.metrics == old.metrics and not plain.record["notices"]
+    assert old.record["notices"][0] == "controller.stall_s is retired, and has no effect"
 
 
 def test_a_queue_of_turners_gets_protected_green_against_a_steady_stream(run, tmp_path):
@@ -64,55 +55,29 @@ def test_a_queue_of_turners_gets_protected_green_against_a_steady_stream(run, tm
     assert_rules_hold(protected, 3, 0, 5)
 
 
-TURN, MAIN = 0, 1
+def test_riders_give_a_bus_priority(run, tmp_path):
+    odd_networks.cross(tmp_path)
+    buses = odd_networks.flows([("nc", "cs")], 'type="bus"', 37, "bus")
+    demand = (
+        '<vType id="bus" vClass="bus"/>'
+        + buses
+        + odd_networks.flows([("wc", "ce"), ("ec", "cw")], period=3)
+    )
+    words = [
+        *scene(odd_networks.scenario(tmp_path, demand)),
+        "controller=lookahead",
+        "experiment=street_rules",
+    ]
+    trips = (run(*words, f"controller.weigh_riders={on}").trips() for on in (True, False))
+    weighed, plain = (own.query("vehicle_type == 'bus'")["delay_s"].mean() for own in trips)
+    assert weighed < 0.6 * plain
 
 
-def split_lane(chances, refused, speed_mps=10.0, turn_is_green=False):
-    """The weight on each movement of each vehicle in one lane, from its chance of turning."""
-    count = len(chances)
-    jobs = np.zeros((2 * count, len(Job)))
-    jobs[:count, [Job.MOVEMENT, Job.WEIGHT]] = MAIN, 1
-    jobs[:count, Job.VEHICLE] = range(count)
-    lights = np.zeros((len(Light), 2))
-    lights[Light.GREEN, TURN] = turn_is_green
-    shares = np.array([[chance, 1 - chance] for chance in chances])
-    sensed = 1 + 7.0 * np.arange(count), np.full(count, speed_mps), shares
-    rows = split_side_turns(jobs, count, *sensed, np.full(2, float(MAIN)), lights, 10.0, refused)
-    weights = np.zeros((count, 2))
-    for job in jobs[:rows]:
-        weights[int(job[Job.VEHICLE]), int(job[Job.MOVEMENT])] += job[Job.WEIGHT]
-    return weights
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_a_side_turn_weighs_the_chance_of_getting_through(seed):
-    chances = np.random.default_rng(seed).uniform(0.5, 0.95, 6)
-    passes = np.zeros(len(chances))
-    for turns in itertools.product([False, True], repeat=len(chances)):
-        passes[: [*turns, False].index(False)] += math.prod(np.where(turns, chances, 1 - chances))
-    weights = split_lane(chances, np.zeros(2, dtype=bool))
-    assert weights[:, TURN] == pytest.approx(np.where(passes >= 0.35, passes, 0))
-    assert weights.sum(axis=1) == pytest.approx(1)
-
-
-def test_a_refused_side_turn_is_remembered_until_the_vehicle_moves():
-    refused = np.zeros(2, dtype=bool)
-
-    def is_tried(**state):
-        return split_lane([0.9, 0.9], refused, **state)[:, TURN].any()
-
-    assert is_tried(speed_mps=0.0)
-    assert not is_tried(speed_mps=0.0, turn_is_green=True)
-    assert not is_tried(speed_mps=0.0)
-    assert is_tried(speed_mps=5.0)
-
-
-def test_a_camera_lets_a_busy_turn_go_beside_cross_traffic(run):
-    """On one-lane arms where nearly all take the near turn, no two streams need take turns."""
-    words = ["network=junction", "network.lanes=1", "sim.end=600", "controller=lookahead"]
-    words += ["network.heads=arrows", "network.near_turn_share=0.9", "network.far_turn_share=0"]
-    split, whole = (run(*words, f"controller.side_turns={on}") for on in (True, False))
-    assert split.metrics["stops"] < 0.8 * whole.metrics["stops"]
+def test_crosswalks_cost_less_than_under_a_fixed_plan(run):
+    words = ["network=junction", "network.pedestrians_ph=60", "network.duration_s=500", "seed=101"]
+    ours, fixed = (run(*words, f"controller={name}").metrics for name in ("lookahead", "existing"))
+    assert ours["delay_s"] < fixed["delay_s"]
+    assert ours["pedestrian_delay_s"] < fixed["pedestrian_delay_s"]
 
 
 def test_ratios_are_to_the_rival_with_the_least_delay_on_each_network():

@@ -90,7 +90,7 @@ def test_demand_that_sumo_would_ignore_is_refused(own):
 def test_broken_routes_that_the_user_tolerates_become_a_notice(own):
     broken = '<trip id="lost" depart="0" from="ce" to="wc"/>' + flows(CROSS_CARS)
     result = own(broken, '<ignore-route-errors value="true"/>')
-    assert "'lost'" in result.record["notices"][0]
+    assert "No route for vehicle 'lost'" in result.record["notices"][1]
 
 
 def test_a_vehicle_that_waits_for_a_rider_counts_only_once_it_is_called(own):

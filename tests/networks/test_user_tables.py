@@ -119,7 +119,7 @@ QUARTERS = "時計台,0,300,100,50,40,60\nb,0.25,260,90,0,30,60\nc,1.5,200,110,8
 TIERS = "名称,距離,交通量(台/15分),,,,右左折率(%)\n,(km),東行,西行,北,南,北→東\n"
 # Each with a notice that it must give.
 STREETS = {
-    "japanese": ("交差点名,区間距離(m),東行き(台/時),西行[台/h],北側,南,北→東\n" + BODY, ""),
+    "japanese": ("交差点名,距離(m),東行き(台/時),西行[台/h],北側,南,北→東\n" + BODY, ""),
     "english": ("Junction,Distance (m),Eastbound (veh/h),WB,North,From south,N->E\n" + BODY, ""),
     "two tiers": (TIERS + QUARTERS, ""),
     "unit row": (
@@ -212,7 +212,8 @@ CONFLICTS = {
     "upper": ",AD,CA,BD\nAD,,×,○\nCA,,,×\nBD,,,\n",
     "lower": "表1\n,,AD,CA,BD\n,AD,-,-,-\n,CA,x,-,-\n,BD,o,x,-\n",
     "bare triangle": ",CA,BD\nAD,1,0\nCA,,1\n",
-    "legend": "from,AD,CA,BD,計\nAD,,×,○,1\nCA,×,,×,2\nBD,○,×,,1\n計,1,2,1\n\n×,交錯あり\n○,交錯なし\n",
+    "legend": "from,AD,CA,BD,計\nAD,,×,○,1\nCA,×,,×,2\nBD,○,×,,1\n計,1,2,1\n"
+    "\n×,交錯あり\n○,交錯なし\n",
     "missing arm": ",AD,CA,BD,DA\nAD,,x,o,-\nCA,x,,x,-\nBD,o,x,,-\nDA,-,-,-,\n",
 }
 
@@ -230,6 +231,7 @@ def test_conflicts_as_an_engineer_saves_them(tmp_path, variant):
     [
         (CONFLICTS["upper"] + "凡例,○:交錯あり\n", "by this legend ○ is a conflict"),
         (CONFLICTS["upper"].replace("○", ""), "row 2, column BD: write ×"),
+        ("AD,CA,BD\n,x,o\nx,,x\no,x,\n", "must stand once"),
     ],
 )
 def test_conflicts_that_could_be_misread_are_refused(tmp_path, text, message):

@@ -1,0 +1,144 @@
+"""What `lookahead` works out once about a signal: its lights, candidates and neighbours."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from controllers.interface.methods import Context
+from controllers.lookahead.records import Junction, Light, Pair, Road, Way
+from controllers.prediction.compiled import Table, grid, table
+from networks.signals.approaches import exits
+from networks.signals.model import Movement, Phase, Signal
+
+MOST_CANDIDATES = 16
+_SPACING_M = 7.0
+_CROSSING_S = 2.0
+
+
+def lights_of(signal: Signal, whole_lanes: bool) -> list[Phase]:
+    """The signal groups. With `whole_lanes`, those that share a lane are joined where they can be,
+    since a camera cannot tell which of them the next vehicle needs."""
+    movements = signal.movements
+    used = [m for m in movements if m.connections]
+    ties = [
+        frozenset({m.index, *(i for i in m.implies if m.index in movements[i].implies)})
+        for m in used
+    ]
+    lanes = [signal.lane_mates(m.index) for m in used] if whole_lanes else []
+    lights = list(dict.fromkeys(ties))
+    for lane in lanes:
+        joined = frozenset().union(*(light for light in lights if light & lane))
+        if any(joined <= phase for phase in signal.phases):
+            lights = [light for light in lights if not light & joined] + [joined]
+    return sorted(lights, key=min)
+
+
+def lay_out(
+    number: int, signal: Signal, members: Sequence[Phase], context: Context, roads: Sequence[Road]
+) -> Junction:
+    movements, links = signal.movements, range(len(signal.movements))
+    lights, pairs = table(Light, len(members)), grid(Pair, len(members), len(members))
+    for a, own in enumerate(members):
+        parts = [movements[i] for i in own]
+        lights[a].amber_s = max(m.amber_s for m in parts)
+        lights[a].change_s = max(m.amber_s + m.clearance_s for m in parts)
+        lights[a].rest_s = max(
+            lights[a].change_s, lights[a].amber_s + max(context.rules.min_red, 1)
+        )
+        lights[a].is_walk = all(m.is_crossing for m in parts)
+        lights[a].can_be_protected = any(m.yields_to and not m.always_yields for m in parts)
+        for b, other in enumerate(members):
+            if a != b:
+                pairs[a, b].conflicts = not own | other <= signal.compatible([*own, *other])
+                pairs[a, b].follows = any(m.foes & other for m in parts)
+                pairs[a, b].yields = any(m.yields_to & other for m in parts)
+                pairs[a, b].traps = any(m.ends_with & other for m in parts)
+    ways = _ways(signal, members, context)
+
+    def gives_way(movement: Movement, lane: int) -> bool:
+        """To the lane's main stream; a camera does not see who in it will turn."""
+        own = [m for m in movements if m.connections and ways[m.index].lane == lane]
+        main = [m for m in own if m.connections[0].turn == "s"] or own
+        return any(m.index in movement.yields_to for m in main)
+
+    return Junction(
+        number,
+        lights,
+        pairs,
+        ways,
+        np.array([[gives_way(m, lane) for lane in links] for m in movements]),
+        np.array([[light <= phase for light in members] for phase in _candidates(signal, members)]),
+        _as_table([road for road in roads if road.downstream == number]),
+        _as_table([road for road in roads if road.upstream == number]),
+    )
+
+
+def roads_between(context: Context) -> list[Road]:
+    numbers = {signal_id: number for number, signal_id in enumerate(context.signals)}
+    found = []
+    for signal in context.signals.values():
+        for index, connection, ahead in exits(context.roads, signal, context.signals):
+            if ahead.next_signal is not None:
+                road, there = table(Road, 1)[0], context.signals[ahead.next_signal]
+                road.upstream, road.way = numbers[signal.id], index
+                road.downstream = numbers[there.id]
+                road.approach = _approach(there, there.movements[min(ahead.next_movements)])
+                road.length_m = ahead.length_m
+                length_m = ahead.length_m + context.roads.length_inside_m(connection)
+                road.travel_s = length_m / connection.target.speed_mps + _CROSSING_S
+                road.storage = max(sum(lane.length_m for lane, _ in ahead.lanes) / _SPACING_M, 1)
+                found += [road] * (ahead.length_m <= context.sensing.range)
+    return found
+
+
+def _as_table(roads: Sequence[Road]) -> Table[Road]:
+    found = table(Road, len(roads))
+    np.asarray(found)[:] = roads
+    return found
+
+
+def _approach(signal: Signal, movement: Movement) -> int:
+    edges = [m.connections[0].source.edge if m.connections else "" for m in signal.movements]
+    return edges.index(edges[movement.index])
+
+
+def _ways(signal: Signal, members: Sequence[Phase], context: Context) -> Table[Way]:
+    ways = table(Way, len(signal.movements))
+    for way, movement in zip(ways, signal.movements, strict=True):
+        mates, grown = frozenset[int](), frozenset({movement.index})
+        while grown != mates:
+            mates, grown = grown, frozenset().union(*map(signal.lane_mates, grown))
+        inside = (lane for c in movement.connections for lane in context.roads.lanes_inside(c))
+        way.light = next((i for i, light in enumerate(members) if movement.index in light), 0)
+        way.lane, way.road = min(mates), _approach(signal, movement)
+        way.lanes = max(len({c.source.id for i in mates for c in signal.movements[i].driven}), 1)
+        way.gives_way, way.speed_mps = bool(movement.yields_to), movement.speed_limit_mps
+        way.crossing_mps = min([way.speed_mps, *(lane.speed_mps for lane in inside)])
+    return ways
+
+
+def _candidates(signal: Signal, members: Sequence[Phase]) -> list[Phase]:
+    """The program's phases, and for each approach one in which it gives way to nobody."""
+
+    def grown(seeds: Iterable[Phase], protects: bool) -> Phase:
+        first = list(seeds)
+        foes = {i for light in first for m in light for i in signal.movements[m].yields_to}
+        chosen: Phase = frozenset()
+        for light in (*first, *(x for x in members if protects and not x & foes)):
+            wider = signal.compatible([*chosen, *light])
+            chosen = wider if light <= wider else chosen
+        return chosen
+
+    approaches = defaultdict(list)
+    for light in members:
+        if driven := signal.movements[min(light)].driven:
+            approaches[driven[0].source.edge].append(light)
+    found = [
+        grown((light for light in members if light <= phase), False) for phase in signal.phases
+    ]
+    found += [grown(lights, True) for lights in approaches.values()]
+    found = list(dict.fromkeys(filter(None, found)))[: max(MOST_CANDIDATES, len(signal.phases))]
+    for light in members:
+        found += [] if any(light <= phase for phase in found) else [grown([light], True)]
+    return found
