@@ -42,6 +42,10 @@ class Network(ABC):
         """What was ignored or assumed in reading the user's files."""
         return []
 
+    def variables(self) -> dict[str, str]:
+        """The environment variables that the scenario depends on, with their values."""
+        return {}
+
     def input_files(self) -> list[Path]:
         """The user's files that the scenario depends on."""
         return [value for value in vars(self).values() if isinstance(value, Path)]

@@ -1,5 +1,7 @@
 """A user's own scenario, given by its .sumocfg file."""
 
+import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,6 +38,10 @@ class SumoConfig(Network):
             options=options,
             state_file=state_file,
         )
+
+    def variables(self) -> dict[str, str]:
+        names = re.findall(r"\$\{(\w+)\}", self.path.read_text(encoding="latin-1"))
+        return {name: os.environ.get(name, "") for name in names}
 
     def input_files(self) -> list[Path]:
         options, files = read_options(self.path), [self.path]

@@ -32,7 +32,7 @@ def balance(records: TripRecords, totals: Totals, record: Mapping[str, Any]) -> 
     _check("vehicles still driving", ledger["driving"], vehicles["running"])
     _check("vehicles waiting to enter", ledger["waiting_to_enter"], vehicles["waiting"])
     people = int(totals.get("persons", {}).get("loaded", 0))
-    if record["counts_all_people"] or records.people > people:
+    if not record["thins_demand"] or records.people > people:
         _check("people", records.people, people)
     if ledger["left_out"] and not record["thins_demand"]:
         raise ShingoError(

@@ -101,6 +101,8 @@ def make_spec(
         files.append(table)
         config["signals"] = {**config["signals"], "conflicts": str(table)}
     scenario_hashes |= {str(file): file_hash(file) for file in files}
+    for name, value in network.variables().items():
+        scenario_hashes[f"${name}"] = hashlib.sha256(value.encode()).hexdigest()
     controller_hashes |= {str(file): file_hash(file) for file in _paths(built).values()}
     return RunSpec(config, settings, network, built, scenario_hashes, controller_hashes, sources)
 

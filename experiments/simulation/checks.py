@@ -48,7 +48,7 @@ def thins_demand(scenario: Scenario, scale: float | None) -> bool:
     return (
         factor < 1
         or is_true(scenario.options.get("ignore-route-errors"))
-        or "load-state.remove-vehicles" in scenario.options
+        or scenario.state_file is not None  # its totals include those of the run that saved it
         or any(contents(own).scales_demand for file in files for own in with_referenced(file))
     )
 

@@ -143,7 +143,6 @@ def _analysed(spec: RunSpec, simulated: Simulated, out: Path, started: float) ->
         "begin_s": scenario.begin_s,
         **asdict(simulated.outcome),
         "thins_demand": thinned,
-        "counts_all_people": not (thinned or scenario.state_file),
         "stepping_peak_mb": _peak_mb(),
         "controlled_signals": simulated.controlled_signals,
         "taken_over_signals": [signal.id for signal in simulated.taken_over],

@@ -24,10 +24,10 @@ SUMMARY_PERIOD_S = 10
 
 # Options of a user's scenario that would drop demand, or change what is recorded, where or how.
 _OVERRULED = re.compile(
-    r"random|max-depart-delay|max-num-teleports|remote-port|num-clients|configuration-file"
-    r"|save-(configuration|template|schema|commented).*|help|version|print-options|verbose"
-    r"|no-warnings|aggregate-warnings|language|log\..*|duration-log\..*|xml-validation.*"
-    r"|output-prefix|output-suffix|output\..*|precision|human-readable-time"
+    r"random|keep-after-arrival|max-depart-delay|max-num-teleports|remote-port|num-clients"
+    r"|configuration-file|save-(configuration|template|schema|commented).*|help|version"
+    r"|print-options|verbose|no-warnings|aggregate-warnings|language|log\..*|duration-log\..*"
+    r"|xml-validation.*|output-prefix|output-suffix|output\..*|precision|human-readable-time"
     r"|device\.(tripinfo|vehroute)\..*"
     r"|(tripinfo|personinfo|vehroute|personroute|summary|statistic)-output.*"
 )

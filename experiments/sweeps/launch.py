@@ -1,17 +1,19 @@
 """Hand runs to a Hydra launcher, and wait until none of its jobs is left."""
 
 import contextlib
+import copy
 import os
 import subprocess
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from hydra._internal.callbacks import Callbacks
 from hydra.core.plugins import Plugins
 from hydra.types import HydraContext, RunMode
+from omegaconf import DictConfig, OmegaConf
 
 from experiments.config.composition import Composer
 from experiments.config.words import quote
@@ -19,10 +21,23 @@ from experiments.shadowing import packages_first
 from experiments.sweeps.job import SweepJob
 
 _FIRST_POLL_S, _LONGEST_POLL_S = 0.2, 10.0
+_SUBDIR = "hydra.sweep.subdir"
 
 
 class _Submitted(BaseException):
     """Carries the jobs out of the submitit launcher, which would give up at the first dead one."""
+
+
+class _JobConfigs:
+    """Stands in for Hydra's config loader. A job finds its config in its folder, so composing it
+    again would only cost a fifth of a second."""
+
+    def load_sweep_config(self, master: DictConfig, overrides: list[str]) -> DictConfig:
+        config = copy.deepcopy(master)
+        OmegaConf.set_readonly(config.hydra, None)
+        config.hydra.sweep.subdir = overrides[-1].removeprefix(f"{_SUBDIR}=").replace("${", "\\${")
+        config.hydra.overrides.task = overrides[:-1]
+        return config
 
 
 def launch(
@@ -33,8 +48,8 @@ def launch(
     master = composer.compose([*next(iter(runs.values())), here], RunMode.MULTIRUN)
     kind = master.hydra.launcher._target_
     job = replace(job, sweep_pid=os.getpid() if "joblib" in kind else None)
-    context = HydraContext(composer.hydra.config_loader, Callbacks(master))
-    jobs = [[*own, here, f"hydra.sweep.subdir={quote(name)}"] for name, own in runs.items()]
+    context = HydraContext(cast(Any, _JobConfigs()), Callbacks(master))
+    jobs = [[*own, f"{_SUBDIR}={name}"] for name, own in runs.items()]
     try:
         composer.hydra_value(master, "sweep.dir")
         launcher = Plugins.instance().instantiate_launcher(context, job, master)

@@ -123,6 +123,7 @@ def _scan(path: Path) -> Contents:
             found.writes += map(item.attrib.__getitem__, output_attributes(item))
             found.changes_recording |= changes_recording(item)
             found.scales_demand |= item.tag == "vType" and "scale" in item.attrib
+            found.scales_demand |= item.tag in ("calibrator", "vaporizer")
         for item in top if top.tag == "interval" else [top]:
             if item.tag in TRAVELLERS and (depart_s := _depart_s(item, top)) is not None:
                 name = f"{item.tag} {item.get('id')}"

@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 from xml.parsers import expat
@@ -14,6 +14,7 @@ from xml.parsers import expat
 from networks.errors import ShingoError
 
 MAX_FILE_BYTES = 2 * 1024**3
+_CHUNK_BYTES = 64 * 1024
 
 
 def open_bytes(path: Path) -> IO[bytes] | gzip.GzipFile:
@@ -26,14 +27,18 @@ def open_bytes(path: Path) -> IO[bytes] | gzip.GzipFile:
 def children(path: Path) -> Iterator[Element]:
     """Each complete child of the root element, in constant memory."""
     with _reading(path) as file:
-        events = ElementTree.iterparse(file, events=("start", "end"))
-        _, root = next(events)
-        depth = 0
-        for event, element in events:
-            depth += 1 if event == "start" else -1
-            if depth == 0:
-                yield element
-                root.clear()
+        parser: ElementTree.XMLPullParser[Element] = ElementTree.XMLPullParser(("start",))
+        root: list[Element] = []
+        while chunk := file.read(_CHUNK_BYTES):
+            parser.feed(chunk)
+            started: list[Any] = list(parser.read_events())
+            root = root or [item for _, item in started[:1]]
+            for own in root:
+                yield from own[:-1]  # the last may not be complete yet
+                del own[:-1]
+        parser.close()
+        root = root or [event[-1] for event in list[Any](parser.read_events())[:1]]
+        yield from root[0]
 
 
 def root_of(path: Path) -> Element:

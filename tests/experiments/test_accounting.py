@@ -134,3 +134,14 @@ def test_a_run_that_locks_up_counts_all_demand_and_cannot_win(run, tmp_path):
     (row,) = analysis.compare(runs, "sotl").to_dict("records")
     assert row["cut_short"] == 2 and math.isnan(row["difference"]) and math.isnan(row["p_holm"])
     assert "cut short" in analysis.write_report(tmp_path).read_text()
+
+
+def test_the_ledger_balances_with_calibrators_and_saved_vehicles(own, tmp_path):
+    trips = "".join(f'<trip id="t{i}" depart="{i}" from="wc" to="ce"/>' for i in range(0, 200, 3))
+    feed = '<route id="r" edges="nc cs"/><calibrator id="k" edge="nc" pos="5">'
+    feed += '<flow begin="0" end="200" route="r" vehsPerHour="3000" speed="10"/></calibrator>'
+    assert own(trips, additional=feed).metrics["vehicles"] > 67
+    saving = own(trips, '<save-state.times value="100"/><save-state.files value="state.xml"/>')
+    loaded = own(trips, f'<load-state value="{saving.folder / "state.xml"}"/>')
+    assert loaded.record["begin_s"] == 100
+    assert loaded.metrics["vehicles"] + loaded.record["arrived_before"] == 67

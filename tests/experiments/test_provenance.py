@@ -94,6 +94,17 @@ def test_runs_on_different_route_files_are_not_paired(tmp_path):
     assert "demand.rou.xml@" in shingo.write_report(tmp_path / "runs").read_text()
 
 
+def test_a_variable_in_a_scenario_counts_as_an_input(tmp_path, monkeypatch):
+    odd_networks.plain(tmp_path)
+    config = odd_networks.scenario(
+        tmp_path, odd_networks.flows(odd_networks.CARS), '<end value="${UNTIL}"/>'
+    )
+    for until, reused in (("20", 0), ("20", 1), ("30", 0)):
+        monkeypatch.setenv("UNTIL", until)
+        scene = {"network": "sumocfg", "network.path": config, "hydra/launcher": "basic"}
+        assert shingo.sweep(scene, out=tmp_path / "sweep").reused == reused
+
+
 def test_a_seed_counts_once_however_its_numbers_are_written(tmp_path):
     for text in ("5", "5.0"):
         shingo.run(SMALL, f"seed={text}", f"signals.min_green={text}", out=tmp_path / text)
