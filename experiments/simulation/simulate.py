@@ -16,11 +16,11 @@ from experiments.simulation.sumo_options import recording_arguments, write_recor
 from networks.building.route_flows import mean_route_flows
 from networks.errors import ShingoError
 from networks.scenario import RouteFlows, Scenario
+from networks.signals.added_conflicts import with_conflicts
 from networks.signals.derivation import survey_signals
 from networks.signals.model import Signal
 from networks.sumo_files import xml_files
 from networks.sumo_files.programs import Program, parse_program, promising_green, write_programs
-from networks.tables.conflicts import with_conflicts
 
 ShareDone = Callable[[float | None], None]
 """Told the share of the run that is done, or None if the end is not known."""

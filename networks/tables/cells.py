@@ -52,6 +52,12 @@ def read_sheets(path: Path) -> list[Sheet]:
     return [Sheet(list(_split(path, text, mark)), delimiter=mark) for mark in _DELIMITERS]
 
 
+def other_sheets(path: Path, sheets: Sequence[Sheet], chosen: Sheet) -> list[str]:
+    """A notice for each worksheet with something on it that is not read."""
+    others = (sheet for sheet in sheets if sheet.name != chosen.name and any(map(any, sheet.rows)))
+    return [f"{path}: sheet {sheet.name} is ignored" for sheet in others]
+
+
 def _check_size(path: Path, size: int) -> None:
     if size > MAX_BYTES:
         raise ShingoError(f"{path}: larger than the limit of {MAX_BYTES // 1024**2} MB")

@@ -1,15 +1,13 @@
 """A user's table of the movements that may not be green together."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import permutations
 from pathlib import Path
 
 from networks.errors import ShingoError
-from networks.signals.model import Phase, Signal
-from networks.sumo_files.roads import Roads
-from networks.tables.cells import Sheet, is_dash, quoted, read_sheets, text_of
+from networks.tables.cells import Sheet, is_dash, other_sheets, quoted, read_sheets, text_of
 from networks.tables.vocabulary import FOOTNOTE_MARK, NOTE, TOTAL, compact
 
 _ALLOWED, _BARRED = ("○", "◯", "〇", "o", "0"), ("×", "✕", "✖", "✗", "x", "1")
@@ -28,17 +26,6 @@ class ConflictTable:
     def matrix(self) -> list[list[bool]]:
         return [[(a, b) in self.pairs for b in self.names] for a in self.names]
 
-    def links(self, signal: Signal, roads: Roads) -> Mapping[str, list[int]]:
-        """The links of a signal that each name means: `AC` from junction A to junction C,
-        `in>out` by edge ids, or a link index."""
-        found: dict[str, list[int]] = {name: [] for name in self.names}
-        for movement in signal.movements:
-            for c in movement.connections:
-                ends = roads.edges[c.source.edge].start + roads.edges[c.target.edge].end
-                for name in {ends, f"{c.source.edge}>{c.target.edge}", str(c.link)} & set(found):
-                    found[name].append(c.link)
-        return found
-
 
 def read_conflicts(path: Path) -> ConflictTable:
     """A square table, or one triangle of it, with the movements' names along its top and side."""
@@ -47,11 +34,7 @@ def read_conflicts(path: Path) -> ConflictTable:
     rows = {
         n: [*map(text_of, row)] for n, row in enumerate(sheet.rows, 1) if any(x != "" for x in row)
     }
-    notices = [
-        f"{path}: sheet {s.name} is ignored"
-        for s in sheets
-        if s.name != sheet.name and any(map(any, s.rows))
-    ]
+    notices = other_sheets(path, sheets, sheet)
     columns = {i: name for i, name in enumerate(rows.pop(top + 1)) if i > left and name}
     for i in [i for i, name in columns.items() if _is_remark(name)]:
         notices.append(f"{start}column {columns.pop(i)[:40]!r} is ignored")
@@ -154,43 +137,3 @@ def _meaning(text: str) -> bool | None:
 
 def _is_remark(text: str) -> bool:
     return bool(NOTE.match(text) or TOTAL.fullmatch(compact(text)))
-
-
-def with_conflicts(
-    signals: Mapping[str, Signal], roads: Roads, path: Path
-) -> tuple[dict[str, Signal], Sequence[str]]:
-    """Add a table's conflicts to every signal that has all of its movements. Also its notices."""
-    table, changed = read_conflicts(path), {}
-    for signal in signals.values():
-        if all((links := table.links(signal, roads)).values()):
-            pairs = {(i, j) for a, b in table.pairs for i in links[a] for j in links[b]}
-            changed[signal.id] = _kept_apart(signal, pairs, path)
-    if not changed:
-        raise ShingoError(
-            f"{path}: no signal has all of its movements; name each as AC (from junction A to "
-            "junction C), as in>out (edge ids), or by its link index"
-        )
-    return {**signals, **changed}, table.notices
-
-
-def _kept_apart(signal: Signal, pairs: set[tuple[int, int]], path: Path) -> Signal:
-    movements = []
-    for m in signal.movements:
-        if any({a, b} <= m.implies | {m.index} for a, b in pairs):
-            raise ShingoError(
-                f"{path}: at signal {signal.id}, link {m.index} shares its light with a conflict"
-            )
-        barred = {b for a, b in pairs if a == m.index}
-        apart = replace(m, conflicts=m.conflicts | barred, foes=m.foes | barred)
-        movements.append(
-            replace(apart, yields_to=m.yields_to - barred, ends_with=m.ends_with - barred)
-        )
-    signal = replace(signal, movements=tuple(movements))
-    # A phase that now holds a conflict becomes several.
-    phases: list[Phase] = []
-    for phase in signal.phases:
-        left = phase
-        while left:
-            phases.append(signal.compatible([*sorted(left), *sorted(phase)]))
-            left -= phases[-1]
-    return replace(signal, phases=tuple(dict.fromkeys(phases)))

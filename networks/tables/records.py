@@ -10,7 +10,7 @@ from typing import Any, Generic, NamedTuple, TypeVar, get_type_hints
 
 from networks.errors import ShingoError
 from networks.params import convert
-from networks.tables.cells import Cell, is_dash, quoted, read_sheets, text_of
+from networks.tables.cells import Cell, is_dash, other_sheets, quoted, read_sheets, text_of
 from networks.tables.headers import Column, find_header
 from networks.tables.numbers import decimal_marks, is_number, number, without_unit
 from networks.tables.vocabulary import NOTE, PERCENT, TOTAL, factor, rates_in, split_unit, unit_of
@@ -52,11 +52,7 @@ class _Reader(Generic[T]):
         self._start = self._sheet.place(path)
         self._columns = {c.field: (i, c) for i, c in enumerate(self._header.columns) if c.field}
         self._numeric = [i for f, (i, _) in self._columns.items() if self._hints[f] is not str]
-        self._notices = [
-            f"{path}: sheet {other.name} is ignored"
-            for other in sheets
-            if other.name != self._sheet.name and any(map(any, other.rows))
-        ]
+        self._notices = other_sheets(path, sheets, self._sheet)
 
     def read(self) -> Table[T]:
         rows = self._data_rows()
