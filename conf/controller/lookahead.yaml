@@ -1,19 +1,19 @@
 _target_: controllers.lookahead.Lookahead
 depth: 2  # stages of a schedule that are searched in full; a greedy rule adds the rest
-protect_turners: 2  # for this many turners, end an opposing green that the schedule ends; 0 never does
+protect_turners: 0.976  # for this many turners, end an opposing green that the schedule ends; 0 never does
 watch_room: true  # allow for the room on the road to the next signal
-announce_s: 3  # plan for vehicles that a neighbour releases within this time; 0 never does
-stop_cost_s: 4  # delay that counts as much as one stop
-patience_s: 30  # a vehicle that has waited this long weighs double
+announce_s: 1.7  # plan for vehicles that a neighbour releases within this time; 0 never does
+stop_cost_s: 4.76  # delay that counts as much as one stop
+patience_s: 54.1  # a vehicle that has waited this long weighs double
 weigh_riders: false  # count a bus or a tram as its people, by sensing.riders
 pedestrian_weight: 1  # what a waiting pedestrian counts for, in cars
-headway_s: 2.1  # between vehicles that leave a queue
-moving_headway_share: 0.6  # of that, between vehicles at full speed
+headway_s: 1.82  # between vehicles that leave a queue
+moving_headway_share: 0.641  # of that, between vehicles at full speed
 turn_headway_s: 0.6  # added for the slowest turns
 yield_headway_s: 1  # added while a stream that the vehicle gives way to has green
-yield_gap_s: 4.5  # that a yielding vehicle needs in the opposing stream
-start_up_s: 1.3  # from green to the first vehicle's crossing
-margin_s: 1  # of green kept after a vehicle has become unable to stop
+yield_gap_s: 3  # that a yielding vehicle needs in the opposing stream
+start_up_s: 2.19  # from green to the first vehicle's crossing
+margin_s: 0.788  # of green kept after a vehicle has become unable to stop
 lead_s: 8  # green is asked for at most this long before a vehicle arrives
 gap_s: 1.8  # a stage may end at a gap of this length between departures
 # Retired. A value is accepted, with a notice, and has no effect.

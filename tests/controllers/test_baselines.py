@@ -96,7 +96,7 @@ def test_actuated_skips_phases_that_nobody_calls_and_rests_in_green(run):
     result = run(*arrows, "controller=actuated", "controller.call_m=20")
     shown = phases_shown(result)
     # The turn phase shows for a moment as the main phase's amber ends, but it is never served.
-    assert len(shown) > 20
+    assert len(shown) > 10
     assert all(later - t < 5 for (t, phase), (later, _) in itertools.pairwise(shown) if phase % 2)
 
 

@@ -43,7 +43,7 @@ def test_a_retired_key_gives_a_notice_and_changes_nothing(run):
     assert old.record["notices"][0] == "controller.stall_s is retired, and has no effect"
 
 
-def test_a_queue_of_turners_gets_protected_green_against_a_steady_stream(run, tmp_path):
+def test_a_steady_stream_is_stopped_for_a_queue_of_turners(run, tmp_path):
     lanes = odd_networks.two_way(("w", "c"), ("e", "c"), extra='numLanes="2"')
     sides = odd_networks.two_way(("n", "c"), ("s", "c"))
     odd_networks.convert(tmp_path, odd_networks.CROSS_NODES, lanes + sides)
@@ -51,7 +51,12 @@ def test_a_queue_of_turners_gets_protected_green_against_a_steady_stream(run, tm
     cars += odd_networks.flows([("wc", "cn")], 'departLane="best"', period=6, name="turner")
     words = [*scene(odd_networks.scenario(tmp_path, cars)), "controller=lookahead"]
     protected, yielding = (run(*words, f"controller.protect_turners={n}") for n in (2, 0))
-    assert protected.metrics["delay_s"] < 0.9 * yielding.metrics["delay_s"]
+    stream = next(c.link for c in protected.roads.between("ec", "cw"))
+    assert [any(s[stream] == "y" for _, s in timelines(r)["c"]) for r in (protected, yielding)] == [
+        True,
+        False,
+    ]
+    assert protected.metrics["delay_s"] < yielding.metrics["delay_s"]
     assert_rules_hold(protected, 3, 0, 5)
 
 

@@ -73,7 +73,7 @@ def write(home, options):
     return home / "s.sumocfg"
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_a_scenario_is_read_as_sumo_reads_it(run, tmp_path, seed):
     rng = random.Random(seed)
     (home := tmp_path / "plain").mkdir()

@@ -4,10 +4,10 @@ from audit import assert_rules_hold, records, timelines
 
 from networks import read_roads, survey_signals
 
-CONTROLLERS = ["existing", "webster", "actuated", "greedy", "max_pressure", "sotl", "clayton"]
-CONTROLLERS += ["maxband", "impulse", "wasted_green", "lookahead", "surtrac", "delay_based"]
-CONTROLLERS += ["advanced_pressure", "cyclic_pressure"]
-ALIKE = ("greedy", "maxband", "advanced_pressure", "cyclic_pressure")
+# The two of a pair share most of their handling of networks, so they take turns.
+PAIRS = [("existing", "existing"), ("lookahead", "lookahead"), ("webster", "delay_based")]
+PAIRS += [("clayton", "maxband"), ("impulse", "wasted_green"), ("actuated", "surtrac")]
+PAIRS += [("max_pressure", "advanced_pressure"), ("sotl", "cyclic_pressure"), ("greedy", "greedy")]
 LEFT_ALONE = {"rail_crossing": {"e", "k"}}
 
 
@@ -15,16 +15,10 @@ LEFT_ALONE = {"rail_crossing": {"e", "k"}}
 def test_every_controller_serves_everyone(run, tmp_path, build):
     config = build(tmp_path)
     left_alone = LEFT_ALONE.get(build.__name__, set())
-    counts, takes_all = set(), build in odd_networks.ALL[:2]
-    # Those that are alike share all their handling of networks with another.
-    for controller in [c for c in CONTROLLERS if takes_all or c not in ALIKE]:
-        result = run(
-            "network=sumocfg",
-            f"network.path={config}",
-            f"controller={controller}",
-            "signals.yellow=3",
-            "experiment=street_rules" if odd_networks.ALL.index(build) % 2 else "seed=1",
-        )
+    counts, number = set(), odd_networks.ALL.index(build)
+    for controller in [pair[number % 2] for pair in (PAIRS if number < 2 else PAIRS[:-1])]:
+        rules = "experiment=street_rules" if number // 2 % 2 else "signals.yellow=3"
+        result = run("network=sumocfg", f"network.path={config}", f"controller={controller}", rules)
         metrics = result.metrics
         assert metrics["arrived"] == metrics["vehicles"], controller
         assert not (metrics["gridlock"] or metrics["collisions"] or metrics["teleports"]), (
