@@ -4,11 +4,11 @@ wish: null  # your own function, such as my_file.my_wish; null is the built-in o
 candidates: 8  # how many of the fittest phases are simulated
 simulate: true  # false runs the fittest phase
 deliberate_red: true  # false gives idle movements any green that does not conflict
-lead_s: 5.14  # a movement wishes for green this long before a vehicle arrives
-patience_s: 111  # a vehicle that has waited this long weighs double
-horizon_s: 23  # of the simulation
-stop_cost_s: 1.72  # delay that counts as much as one stop
-tie_s: 0.244  # vehicle-seconds that a less fit phase must save; 0 gives less delay but wastes more green
+lead_s: 9.49  # a movement wishes for green this long before a vehicle arrives
+patience_s: 202  # a vehicle that has waited this long weighs double
+horizon_s: 20  # of the simulation
+stop_cost_s: 0.428  # delay that counts as much as one stop
+tie_s: 2  # vehicle-seconds that a less fit phase must save; 0 gives less delay but wastes more green
 _search_:  # for `shingo tune`
   lead_s: interval(1, 10)
   patience_s: tag(log, interval(15, 300))
