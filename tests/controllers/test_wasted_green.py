@@ -125,5 +125,7 @@ def test_a_users_wish_is_obeyed(run):
 
 def test_holding_red_halves_wasted_green(run):
     scene = [*ARROWS, "network.flow_vph=150", "sim.end=600", "controller=wasted_green"]
+    # As in the paper, the fittest phase runs unless another is much better.
+    scene += ["controller.tie_s=25", "controller.lead_s=4.5"]
     filling = run(*scene, "controller.deliberate_red=false").metrics["wasted_green_share"]
     assert run(*scene).metrics["wasted_green_share"] < 0.55 * filling
