@@ -19,7 +19,15 @@ from networks.signals.model import Phase
 
 _FLOW_PERIOD_S = 30.0
 _FLOW_MEMORY_S = 600.0
-_RETIRED = ("by_movement", "deliberate_red", "drop_idle", "stall_s", "side_turns", "whole_turns")
+_RETIRED = (
+    "by_movement",
+    "deliberate_red",
+    "drop_idle",
+    "stall_s",
+    "side_turns",
+    "watch_room",
+    "whole_turns",
+)
 
 
 @dataclass
@@ -35,7 +43,8 @@ class _Unit:
     def __post_init__(self) -> None:
         self._lights = np.asarray(self.junction.lights)
         self._wanted = self._lights["is_wanted"]
-        self.upstream = np.unique(np.asarray(self.junction.roads_in)["upstream"])
+        roads = np.asarray(self.junction.roads_in)
+        self.upstream = np.unique(roads["upstream"][roads["is_in_sight"]])
         walks = (
             own
             for own, light in zip(self.members, self.junction.lights, strict=True)
@@ -79,7 +88,7 @@ class Lookahead(Controller):
     by_movement: bool | None
     deliberate_red: bool | None
     drop_idle: bool | None
-    watch_room: bool
+    watch_room: bool | None
     announce_s: NonNegative
     stop_cost_s: NonNegative
     patience_s: Positive
@@ -98,6 +107,7 @@ class Lookahead(Controller):
     protect_turners: NonNegative = 0.0
     pedestrian_weight: Positive = 1.0
     weigh_riders: bool = False
+    full_road_weight: NonNegative = 0.0
 
     def notices(self) -> list[str]:
         given = (key for key in _RETIRED if getattr(self, key) is not None)

@@ -1,7 +1,7 @@
 """One signal's decision, in the method's five steps."""
 
 from controllers.lookahead.jobs import list_jobs
-from controllers.lookahead.neighbours import add_platoons, publish, wait_for_room
+from controllers.lookahead.neighbours import add_platoons, publish, weigh_full_roads
 from controllers.lookahead.problem import pose_problem
 from controllers.lookahead.records import Board, Junction, Scratch, Sensed, Settings
 from controllers.lookahead.request import request
@@ -19,8 +19,7 @@ def decide(
     # 1. List who must be served.
     count = list_jobs(here, sensed, settings, scratch)
     # 2. Allow for the neighbours.
-    if settings.watch_room:
-        wait_for_room(here, board, now_s, count, scratch)
+    weigh_full_roads(here, board, count, settings, scratch)
     count = add_platoons(here, board, now_s, count, settings, scratch)
     # 3. Find the cheapest schedule.
     problem = pose_problem(here, count, scratch)

@@ -70,7 +70,6 @@ def lay_out(
         np.array([[gives_way(m, lane) for lane in links] for m in movements]),
         np.array([[light <= phase for light in members] for phase in _candidates(signal, members)]),
         _as_table([road for road in roads if road.downstream == number]),
-        _as_table([road for road in roads if road.upstream == number]),
     )
 
 
@@ -84,11 +83,13 @@ def roads_between(context: Context) -> list[Road]:
                 road.upstream, road.way = numbers[signal.id], index
                 road.downstream = numbers[there.id]
                 road.approach = _approach(there, there.movements[min(ahead.next_movements)])
-                road.length_m = ahead.length_m
                 length_m = ahead.length_m + context.roads.length_inside_m(connection)
                 road.travel_s = length_m / connection.target.speed_mps + _CROSSING_S
-                road.storage = max(sum(lane.length_m for lane, _ in ahead.lanes) / _SPACING_M, 1)
-                found += [road] * (ahead.length_m <= context.sensing.range)
+                unseen_m = ahead.length_m - context.sensing.range
+                seen_m = (min(x.length_m, x.length_m + at_m - unseen_m) for x, at_m in ahead.lanes)
+                road.storage = max(sum(max(own_m, 0) for own_m in seen_m) / _SPACING_M, 1)
+                road.is_in_sight = unseen_m <= 0
+                found.append(road)
     return found
 
 

@@ -4,9 +4,7 @@ from controllers.lookahead.jobs import LEAST_WEIGHT, new_job
 from controllers.lookahead.records import Board, Junction, Problem, Scratch, Settings
 from controllers.prediction.compiled import compiled_inner
 
-_WAVE_MPS = 6.0  # how fast a start travels back along a queue
-_CROSSING_S = 3.0
-_LONGEST_BLOCK_S = 40.0
+_IN_JUNCTION = 2.0  # vehicles that a full road leaves standing behind it
 
 
 @compiled_inner
@@ -18,23 +16,19 @@ def _vehicles_on(board: Board, signal: int, approach: int) -> float:
 
 
 @compiled_inner
-def wait_for_room(here: Junction, board: Board, now_s: float, count: int, scratch: Scratch) -> None:
-    """A vehicle cannot leave before there is room for it on the road to the next signal."""
-    for road in here.roads_out:
-        room = road.storage - _vehicles_on(board, road.downstream, road.approach)
-        k, freed_s = 0, 0.0
-        for j in range(count):
-            job = scratch.listed[j]
-            if job.way == road.way:
-                room -= job.weight
-                # The next signal's departures are in order of time.
-                while room < 0 and k < board.sizes[road.downstream]:
-                    ahead = board.departures[road.downstream, k]
-                    k += 1
-                    if ahead.road == road.approach:
-                        room += ahead.weight
-                        freed_s = ahead.clock_s - now_s + road.length_m / _WAVE_MPS - _CROSSING_S
-                job.arrival_s = max(job.arrival_s, min(freed_s, _LONGEST_BLOCK_S))
+def weigh_full_roads(
+    here: Junction, board: Board, count: int, settings: Settings, scratch: Scratch
+) -> None:
+    """A queue that fills the road from another signal holds up that signal's traffic too."""
+    fill = scratch.numbers[0]
+    for m in range(len(here.ways)):
+        fill[m] = 0.0
+    for road in here.roads_in:
+        vehicles = _vehicles_on(board, here.number, road.approach)
+        fill[road.approach] = min(1.0, vehicles / (road.storage + _IN_JUNCTION))
+    for j in range(count):
+        job = scratch.listed[j]
+        job.urgency *= 1 + settings.full_road_weight * fill[here.ways[job.way].road] ** 2
 
 
 @compiled_inner
@@ -52,7 +46,7 @@ def add_platoons(
         lane_vps[way.lane] += way.flow_vps
         road_vps[way.road] += way.flow_vps
     for road in here.roads_in:
-        for k in range(board.sizes[road.upstream]):
+        for k in range(board.sizes[road.upstream] if road.is_in_sight else 0):
             coming = board.departures[road.upstream, k]
             if coming.clock_s - now_s >= settings.announce_s:
                 break

@@ -27,7 +27,7 @@ class Settings:
     gap_s: float
     protect_turners: float
     announce_s: float
-    watch_room: bool
+    full_road_weight: float
     pedestrian_weight: float
     weigh_riders: bool
     min_green_s: float
@@ -148,9 +148,9 @@ class Road:
     way: int
     downstream: int
     approach: int
-    length_m: float
     travel_s: float
     storage: float  # vehicles, as far as the next signal's sensors see
+    is_in_sight: bool  # they see all of it
 
 
 class Departure:
@@ -172,7 +172,6 @@ class Junction(NamedTuple):
     yields: Flags  # [way, lane]
     phases: Flags  # [candidate, light]
     roads_in: Table[Road]
-    roads_out: Table[Road]
 
 
 class Sensed(NamedTuple):
