@@ -38,6 +38,7 @@ signals:
   short_road: 30  # m; turns from a shorter road between two signals get green at once; 0 is never
   permissive: program  # who may share green by giving way: as in the `program`, or by `geometry`
   conflicts: null  # a CSV or Excel table of conflicts, added to the network's own
+  programs: null  # a SUMO additional file, such as plan.add.xml, whose programs replace the network's own
 
 sensing:
   mode: camera  # camera: lane, position and speed; connected: also each vehicle's next turn

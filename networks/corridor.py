@@ -1,7 +1,7 @@
 """A main road with a signal and a side street at every junction, after Morioka's Chuo-dori."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -13,7 +13,8 @@ from networks.building.generated import Generated
 from networks.building.saturation import calibrate
 from networks.errors import ShingoError
 from networks.params import Bounds, RoadLength, Share, SpeedLimit
-from networks.scenario import RouteFlows
+from networks.scenario import RouteFlows, Scenario
+from networks.sumo_files.programs import Program, write_programs
 from networks.sumo_files.xml_files import element
 from networks.tables.corridor_counts import (
     JunctionCounts,
@@ -22,6 +23,7 @@ from networks.tables.corridor_counts import (
     junction_ids,
     read_counts,
 )
+from networks.tables.corridor_timing import Timing, timings_in_use
 from networks.tables.records import Table
 
 
@@ -41,19 +43,28 @@ class Corridor(Generated):
         super().__post_init__()
         if not self.junctions:
             raise ShingoError("network.junctions: needs at least one junction")
-        places = [f"network.junctions[{i}]," for i in range(len(self.counts))]
-        check_counts(self.counts, places)
+        check_counts(self.counts, self._read.places)
+        self._in_use  # noqa: B018 (it checks the plan)
 
     @cached_property
     def _read(self) -> Table[JunctionCounts]:
-        return read_counts(self.table) if self.table else Table(list(self.junctions), [], [])
+        places = [f"network.junctions[{i}]," for i in range(len(self.junctions))]
+        return read_counts(self.table) if self.table else Table(list(self.junctions), places, [])
+
+    @cached_property
+    def _in_use(self) -> tuple[list[Timing], list[str]]:
+        return timings_in_use(self.counts, self._read.places, self.amber_s + self.all_red_s)
+
+    @property
+    def has_plan_in_use(self) -> bool:
+        return bool(self._in_use[0])
 
     @property
     def counts(self) -> Sequence[JunctionCounts]:
         return self._read.records
 
     def notices(self) -> list[str]:
-        return self._read.notices
+        return self._read.notices + self._in_use[1]
 
     @property
     def signal_ids(self) -> list[str]:
@@ -96,8 +107,37 @@ class Corridor(Generated):
                     element("connection", **ends, fromLane=from_lane, toLane=to_lane)
                 )
 
+    def build(self, seed: int, end_s: float | None, folder: Path) -> Scenario:
+        scenario = super().build(seed, end_s, folder)
+        if not self.has_plan_in_use:
+            return scenario
+        roads = scenario.roads
+        main_links = {
+            c.signal_id: c.link for c in roads.connections if c.source.edge[0] not in "NS"
+        }
+        programs = (
+            _retimed(roads.programs[node], main_links[node], timing)
+            for node, timing in zip(self.signal_ids, self._in_use[0], strict=True)
+        )
+        return replace(
+            scenario, additional_files=(write_programs(folder / "in_use.add.xml", programs),)
+        )
+
     def route_flows(self) -> RouteFlows:
         return counted_route_flows(self.counts, self.far_turn_share, self.left_hand)
 
     def vehicle_type(self) -> VehicleType:
         return calibrate(self.vehicle, self.main_speed_kmh, self.main_saturation_vph)
+
+
+def _retimed(program: Program, main_link: int, timing: Timing) -> Program:
+    steps = [
+        replace(step, duration_s=timing.main_green_s if main_link in green else timing.side_green_s)
+        if (green := step.showing("Gg")) and not step.showing("y")
+        else step
+        for step in program.steps
+    ]
+    timed = Program(program.signal_id, tuple(steps), name="in_use")
+    return replace(
+        timed, offset_s=(timing.offset_s - timed.greens(main_link)[0][0]) % timed.cycle_s
+    )

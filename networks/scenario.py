@@ -1,16 +1,30 @@
 """Everything SUMO needs for a run, and the interface of whatever provides it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from types import MappingProxyType
 
 from networks.sumo_files.roads import Roads, read_roads
 
 Route = tuple[str, ...]
 RouteFlows = Mapping[Route, float]
 """Mean flow in vehicles per hour along each sequence of edges."""
+
+COUNT_INTERVAL_S = 300.0
+
+
+class CountedFlows(dict[Route, float]):
+    """Route flows, with the vehicles counted on each route in every whole `COUNT_INTERVAL_S`."""
+
+    counts: Mapping[Route, Sequence[float]] = MappingProxyType({})
+
+    def scaled(self, factor: float) -> "CountedFlows":
+        found = CountedFlows({route: flow_vph * factor for route, flow_vph in self.items()})
+        found.counts = {route: [n * factor for n in own] for route, own in self.counts.items()}
+        return found
 
 
 @dataclass(frozen=True)

@@ -21,5 +21,7 @@ def plot_greens(
         starts_s = [start_s + cycle_s * k for k in range(first, last + 1)]
         ends_s = [time_s + length_s for time_s in starts_s]
         ax.hlines(position_m, *window_s, colors=LIGHTS["r"], lw=width / 2)
-        ax.hlines([position_m] * len(starts_s), starts_s, ends_s, colors=LIGHTS["G"], lw=width)
+        ax.hlines(
+            [position_m] * len(starts_s), starts_s, ends_s, colors=LIGHTS["G"], lw=width, zorder=3
+        )
     ax.set(xlabel="Time (s)", ylabel="Distance (m)", xlim=window_s)

@@ -37,7 +37,7 @@ def find_hops(context: Context, routes: RouteFlows) -> list[Hop]:
         for turn in filter(ways.__contains__, pairwise(route)):
             signal_id = ways[turn].signal_id
             if signal_id is not None and signal_id in context.signals:
-                if previous is not None and previous[0] != signal_id:
+                if previous is not None:
                     hop = Hop(previous[0], signal_id, previous[1], turn, length_m, free_s)
                     hops.setdefault((hop.leaving, turn), hop).flow_vph += flow_vph
                 previous, length_m, free_s = (signal_id, turn), 0.0, 0.0

@@ -9,7 +9,7 @@ from controllers.interface.observation import Floats
 
 _SAME_S = 1e-7
 # Robertson's β: the fastest of a platoon take this share of the mean travel time.
-_LEAD_SHARE = 0.8
+LEAD_SHARE = 0.8
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def dispersed(flow: Flow, travel_s: float, dispersion: float) -> Flow:
     """Robertson's (1969) smoothing with factor α, second by second. The mean time is unchanged."""
     steps = round(flow.cycle_s)
     times_s = np.linspace(0, flow.cycle_s, steps + 1)
-    lag_s = dispersion * _LEAD_SHARE * travel_s
+    lag_s = dispersion * LEAD_SHARE * travel_s
     counts = np.diff(flow.by(times_s + lag_s))
     kernel = (lag_s / (1 + lag_s)) ** np.arange(steps)
     smooth = np.fft.irfft(np.fft.rfft(counts) * np.fft.rfft(kernel / kernel.sum()), steps)

@@ -18,7 +18,7 @@ from networks.params import NonNegative, Positive
 from networks.sumo_files.programs import Program
 from networks.sumo_files.roads import Connection
 
-_SPACING_M = 7.5
+SPACING_M = 7.5
 _SNEAKING_S = 4.0  # a waiting turner always gets through as the green ends
 
 
@@ -132,7 +132,7 @@ class ArterialModel:
                 full_vph * (service[row].max() or 1.0),
                 greens=(),
                 is_main=is_main,
-                storage=hop.length_m / _SPACING_M if hop else np.inf,
+                storage=hop.length_m / SPACING_M if hop else np.inf,
                 name=name,
             )
             lanes.append(_Lane(stream, flows_vph, self._step(hop) if hop else 0))

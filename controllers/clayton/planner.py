@@ -4,10 +4,11 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from controllers.clayton.arterial import choose_arterial, find_hops
 from controllers.clayton.bandwidth import widest_bands
+from controllers.clayton.loads import Load, warnings_about
 from controllers.clayton.model import ArterialModel, Driving
 from controllers.clayton.search import best_offsets, link_offsets
 from controllers.clayton.street import Outcome, Street
@@ -16,9 +17,12 @@ from controllers.lights.timed_programs import check_max_red, longest_red_s
 from controllers.webster.lane_flows import turn_flows
 from controllers.webster.planner import Webster
 from networks.errors import ShingoError
-from networks.params import Bounds, Count, Share
+from networks.params import Bounds, Count, NonNegative, Positive, Share
 from networks.scenario import RouteFlows
 from networks.sumo_files.programs import Program
+
+if TYPE_CHECKING:
+    from controllers.clayton.area.planning import Area
 
 Cycle = Annotated[int, Bounds(10, 600)]
 
@@ -37,16 +41,15 @@ class Plan:
         return self.street.evaluate(self.offsets_s)
 
     def warnings(self) -> list[str]:
-        found = []
-        for outcome in self.outcomes():
-            stream = outcome.stream
-            place = f"lane {stream.name} at signal {self.programs[stream.signal].signal_id}"
-            if outcome.is_oversaturated:
-                ratio = outcome.degree_of_saturation
-                found.append(f"{place} is oversaturated: demand is {ratio:.2f} times its capacity")
-            if outcome.spills_back:
-                found.append(f"the queue of {place} spills back to the signal before it")
-        return found
+        return warnings_about(
+            Load(
+                self.programs[o.stream.signal].signal_id,
+                o.stream.name,
+                o.degree_of_saturation,
+                o.spills_back,
+            )
+            for o in self.outcomes()
+        )
 
 
 @dataclass
@@ -73,11 +76,11 @@ class Coordinated(Driving, Planner):
         return getattr(self, "_notices", [])
 
     def plan(self, context: Context, routes: RouteFlows) -> Plan:
-        hops = find_hops(context, routes)
+        hops = [hop for hop in find_hops(context, routes) if hop.start != hop.end]
         signal_ids = choose_arterial(context, hops, self.arterial)
         model = ArterialModel(context, signal_ids, hops, turn_flows(routes), self)
         drafts: list[Plan] = []
-        for cycle_s in self._cycles_s(model):
+        for cycle_s in self._cycles_s(max(sum(needs.least_s) for needs in model.needs)):
             programs = model.programs(cycle_s)
             if drafts and max(map(longest_red_s, programs)) > context.rules.max_red:
                 break
@@ -98,8 +101,8 @@ class Coordinated(Driving, Planner):
     def _choose(self, drafts: list[Plan]) -> Plan:
         """One of the cycles, with its offsets."""
 
-    def _cycles_s(self, model: ArterialModel) -> list[int]:
-        shortest_s = max(sum(needs.least_s) for needs in model.needs)
+    def _cycles_s(self, shortest_s: int, may_differ: bool = False) -> list[int]:
+        """Those to try, where the slowest signal needs `shortest_s`."""
         if self.cycle_s is not None and self.cycle_s < shortest_s:
             raise ShingoError(
                 f"controller.cycle_s: minimum greens, amber and all-red need {shortest_s} s, "
@@ -109,18 +112,39 @@ class Coordinated(Driving, Planner):
             raise ShingoError("controller.min_cycle_s: must not exceed max_cycle_s")
         cycles_s = range(self.min_cycle_s, self.max_cycle_s + 1, self.cycle_step_s)
         usable_s = [cycle_s for cycle_s in cycles_s if cycle_s >= shortest_s] or [shortest_s]
-        return [self.cycle_s] if self.cycle_s else usable_s
+        return [self.cycle_s] if self.cycle_s else list(cycles_s) if may_differ else usable_s
 
 
 @dataclass
 class Clayton(Coordinated):
-    offsets: Literal["optimal", "zero"] | tuple[int, ...]
+    """Plans the whole network; or one street, if `arterial` or `offsets` says so."""
+
+    offsets: Literal["optimal", "links", "zero"] | tuple[int, ...]
+    sub_areas: bool = True
+    stop_s: NonNegative = 4.0
+    gap_s: Positive = 9.5
+    spill_weight: NonNegative = 5.0
+
+    def programs(self, context: Context, demand: Callable[[], RouteFlows]) -> list[Program]:
+        if self.arterial or self.offsets != "optimal" or not context.signals:
+            return super().programs(context, demand)
+        area = self.area(context, demand())
+        cycles_s = self._cycles_s(area.shortest_cycle_s(), self.sub_areas)
+        programs = area.programs(cycles_s, self.sub_areas)
+        self._notices = warnings_about(lane.load for lane in area.predict(programs))
+        return programs
+
+    def area(self, context: Context, routes: RouteFlows) -> "Area":
+        """The network's model, with this planner's assumptions."""
+        from controllers.clayton.area.planning import Area
+
+        return Area(context, routes, self)
 
     def _choose(self, drafts: list[Plan]) -> Plan:
         def with_offsets(draft: Plan, search: Callable[[Street], list[int]]) -> Plan:
             if self.offsets == "zero":
                 return draft
-            if self.offsets == "optimal":
+            if isinstance(self.offsets, str):
                 return replace(draft, offsets_s=search(draft.street))
             if len(self.offsets) != len(draft.programs):
                 raise ShingoError(
@@ -134,7 +158,7 @@ class Clayton(Coordinated):
                 rough = with_offsets(draft, link_offsets)
                 if (wait := rough.street.wait_s_per_h(rough.offsets_s)) < least:
                     best, least = rough, wait
-        return with_offsets(best, best_offsets)
+        return with_offsets(best, link_offsets if self.offsets == "links" else best_offsets)
 
 
 @dataclass

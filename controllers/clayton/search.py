@@ -9,6 +9,7 @@ from controllers.clayton.street import Street
 from controllers.interface.observation import Floats
 
 _ROUNDS = 2
+_POLISHED = 4
 # Queues that the final search may evaluate. Small streets get through every move with this.
 _EFFORT = 6000
 
@@ -25,11 +26,21 @@ def link_offsets(street: Street) -> list[int]:
 
 
 def best_offsets(street: Street) -> list[int]:
-    """`link_offsets`, improved by local search on the wait of the whole street.
+    """`link_offsets`, improved by restarts and then local search on the whole street's wait.
 
     Offsets are whole seconds, and the first is 0.
     """
-    offsets_s = link_offsets(street)
+    from controllers.clayton.area.street_offsets import restarted_offsets
+
+    start_s = link_offsets(street)
+    found = sorted(
+        {*map(tuple, [start_s, *restarted_offsets(street, start_s)])},
+        key=lambda x: (street.wait_s_per_h(x), x),
+    )
+    return min((_polished(street, list(x)) for x in found[:_POLISHED]), key=street.wait_s_per_h)
+
+
+def _polished(street: Street, offsets_s: list[int]) -> list[int]:
     waits = {tuple(offsets_s): street.wait_s_per_h(offsets_s)}
     budget = _EFFORT // max(sum(bool(stream.feeds) for stream in street.streams), 1)
     while len(waits) < budget:

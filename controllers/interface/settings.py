@@ -25,6 +25,7 @@ class Rules:
     min_red: Annotated[float, Bounds(0, 60)] = 3.0
     groups: Groups = "movement"
     leave_alone: tuple[str, ...] = ()
+    programs: Path | None = None
 
 
 @dataclass(frozen=True)

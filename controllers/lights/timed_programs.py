@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, pairwise
 
 from controllers.interface.methods import Context
 from controllers.lights.red_guard import check_amber
@@ -58,6 +58,14 @@ def timed_program(
     program = replace(draft_program(signal, stages, context), offset_s=offset_s)
     check_max_red(program, context.rules.max_red)
     return program
+
+
+def stretched_s(lengths_s: Sequence[int], least_s: Sequence[int], cycle_s: int) -> list[int]:
+    """Stages that fill a cycle. The time beyond their least keeps its proportions."""
+    spare_s = [max(own - least, 0) + 0.5 for own, least in zip(lengths_s, least_s, strict=True)]
+    factor = (cycle_s - sum(least_s)) / sum(spare_s)
+    ends_s = [round(end_s * factor) for end_s in accumulate(spare_s, initial=0.0)]
+    return [least + b - a for least, (a, b) in zip(least_s, pairwise(ends_s), strict=True)]
 
 
 def longest_red_s(program: Program) -> float:

@@ -1,7 +1,7 @@
 """From route flows to the load on each stop-line lane."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -35,17 +35,21 @@ def connection_flows(signal: Signal, turns: TurnFlows) -> dict[Connection, float
         for c in movement.connections:
             if turns.get((c.source.edge, c.target.edge), 0.0) > 0:
                 choices[c.source.edge, c.target.edge].append(c)
-    flows = {c: turns[turn] / len(ways) for turn, ways in choices.items() for c in ways}
+    spread = balanced([(ways, turns[turn]) for turn, ways in choices.items()])
+    return {c: flow_vph for own in spread for c, flow_vph in own.items()}
+
+
+def balanced(groups: Sequence[tuple[Sequence[Connection], float]]) -> list[dict[Connection, float]]:
+    """Each group of drivers has a flow and the connections that it can take."""
+    spread = [dict.fromkeys(ways, flow_vph / len(ways)) for ways, flow_vph in groups]
     for _ in range(_BALANCING_ROUNDS):
         loads: dict[str, float] = defaultdict(float)
-        for c, flow_vph in flows.items():
+        for c, flow_vph in (item for own in spread for item in own.items()):
             loads[c.source.id] += flow_vph
-        for turn, ways in choices.items():
-            weights = [flows[c] / loads[c.source.id] for c in ways]
-            flows.update(
-                {c: turns[turn] * w / sum(weights) for c, w in zip(ways, weights, strict=True)}
-            )
-    return flows
+        for own, (_, flow_vph) in zip(spread, groups, strict=True):
+            weights = {c: own[c] / loads[c.source.id] for c in own}
+            own.update({c: flow_vph * w / sum(weights.values()) for c, w in weights.items()})
+    return spread
 
 
 def lane_flows(signal: Signal, turns: TurnFlows) -> dict[str, dict[Connection, float]]:

@@ -121,14 +121,24 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument("--route", type=str.split, help='for time-space diagrams: "edge edge ..."')
     report.add_argument("--signal", help="for timing charts")
 
-    plan = command("plan", "cycle, splits and offsets from a table of distances and counts")
-    _table_arguments(plan)
+    plan = command(
+        "plan", "a fixed-time plan for a scenario, or for a table of distances and counts"
+    )
+    _table_arguments(plan, "a .sumocfg file, a CSV or Excel file, or network=NAME")
+    plan.add_argument("--check", action="store_true", help="run the old and the new plan in SUMO")
+    plan.add_argument("--seeds", type=int, default=5, help="for --check (%(default)d)")
+    plan.add_argument(
+        "--periods",
+        nargs="?",
+        const="hourly",
+        help="a plan for each hour, for so many equal periods, or from each of 7:00,9:30",
+    )
     plan.add_argument(
         "overrides", nargs="*", metavar="key=value", help="such as controller.cycle_s=60"
     )
 
     advise = command("advise", "speeds that meet only green lights, from a table of signals")
-    _table_arguments(advise)
+    _table_arguments(advise, "a CSV or Excel file")
     for flag, default, text in (
         ("--min-kmh", 8.0, "the lowest speed to advise"),
         ("--max-kmh", 16.0, "the highest"),
@@ -166,8 +176,8 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _table_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("table", type=Path, help="a CSV or Excel file")
+def _table_arguments(parser: argparse.ArgumentParser, kinds: str) -> None:
+    parser.add_argument("table", type=Path, help=kinds)
     parser.add_argument("--sample", action="store_true", help="first write a sample table there")
     parser.add_argument("--json", action="store_true", help="print JSON; files only with --out")
     parser.add_argument("--out", type=Path, help="for figures and files (default outputs/NAME)")

@@ -1,83 +1,66 @@
 """`shingo plan`"""
 
+import contextlib
 import json
-import shutil
+import sys
+import tempfile
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from experiments.commands.table_input import prepare, print_notices
 from experiments.config.composition import Composer
 from experiments.config.words import quote, tolerant
-from experiments.planning.corridor_plan import CorridorPlan
-from networks.sumo_files.programs import write_programs
+from experiments.planning.handover import PLAN, Handover
+from experiments.planning.plans import HOURLY
+from networks.errors import ShingoError
 
-_COLUMNS = {
-    "signal": ("Signal", "{}"),
-    "offset_s": ("Offset (s)", "{:.0f}"),
-    "main_green_s": ("Main green (s)", "{:.0f}"),
-    "side_green_s": ("Side green (s)", "{:.0f}"),
-    "delay_s": ("Delay (s)", "{:.1f}"),
-    "saturation": ("Saturation", "{:.2f}"),
-    "name": ("Name", "{}"),
-}
+_LONGEST_ID = 24
 
 
 def main(arguments: Namespace) -> None:
+    source: Path = arguments.table
+    if "=" in (arguments.periods or ""):  # an override that follows the bare flag
+        arguments.overrides.append(arguments.periods)
+        arguments.periods = HOURLY
+    if arguments.seeds < 1:
+        raise ShingoError(f"--seeds: must be at least 1, not {arguments.seeds}")
+    if "=" in str(source) and not source.exists() and not arguments.sample:
+        words, arguments.table = [tolerant(str(source), is_sweep=False)], Path("plan")
+    elif ".sumocfg" in source.suffixes or source.suffix in (".cfg", ".xml"):
+        if arguments.sample:
+            raise ShingoError(f"{source}: --sample writes a table, so name a .csv file")
+        words = ["network=sumocfg", f"network.path={quote(source)}"]
+    else:
+        words = ["network=corridor", f"network.table={quote(source)}"]
     folder = prepare(arguments, "corridor.csv")
-    overrides = [
-        "network=corridor",
-        f"network.table={quote(arguments.table)}",
-        "controller=clayton",
-    ]
-    overrides += [tolerant(override, is_sweep=False) for override in arguments.overrides]
-    made = CorridorPlan.make(Composer(), overrides)
-    print_notices(made.corridor.notices(), arguments)
-    together = replace(made, plan=replace(made.plan, offsets_s=[0] * len(made.plan.programs)))
-    result: dict[str, Any] = {
-        "cycle_s": made.plan.street.cycle_s,
-        "wait_s_per_h": made.wait_s_per_h(),
-        "wait_without_offsets_s_per_h": together.wait_s_per_h(),
-        "signals": made.signals(),
-        "warnings": made.plan.warnings(),
-        "notices": made.corridor.notices(),
-    }
-    header = [title for title, _ in _COLUMNS.values()]
-    rows = [
-        [form.format(row[key]) for key, (_, form) in _COLUMNS.items()] for row in made.signals()
-    ]
-    summary = (
-        f"Cycle {result['cycle_s']} s. Predicted wait {result['wait_s_per_h']:,.0f} s per hour, "
-        f"against {result['wait_without_offsets_s_per_h']:,.0f} without offsets."
-    )
+    words += ["controller=clayton", *(tolerant(x, is_sweep=False) for x in arguments.overrides)]
+    # With --json, nothing else may reach the standard output.
+    with (
+        tempfile.TemporaryDirectory(prefix="shingo-") as scratch,
+        contextlib.redirect_stdout(sys.stderr if arguments.json else sys.stdout),
+    ):
+        composer = Composer()
+        made = Handover(composer, words, arguments.periods, Path(scratch))
+        print_notices(made.notices, arguments)
+        programs = made.write_programs(folder or Path(scratch))
+        page = made.write_documents(folder) if folder else None
+        if arguments.check:
+            from experiments.planning.check import check
+
+            made.checked = check(
+                composer, words, programs, arguments.seeds, programs.with_name("check")
+            )
+            page = made.write_documents(folder) if folder else None
     if folder:
-        _write(folder, made, summary, header, rows)
-        (folder / "plan.json").write_text(json.dumps(result, indent=2) + "\n")
+        (folder / "plan.json").write_text(json.dumps(made.numbers(), indent=2) + "\n")
     if arguments.json:
-        print(json.dumps(result))
+        print(json.dumps(made.numbers()))
         return
-    print(summary)
-    for row in (header, *rows):
-        print(*(cell.rjust(len(title)) for cell, title in zip(row, header, strict=True)), sep="  ")
-    for warning in result["warnings"]:
-        print(f"Warning: {warning}")
-    print(f"Wrote {Path(str(folder), 'index.html')}, and plan.add.xml for corridor.net.xml")
-
-
-def _write(
-    folder: Path, made: CorridorPlan, summary: str, header: list[str], rows: list[list[str]]
-) -> None:
-    from analysis.reports.document import Document
-    from analysis.reports.tables import Table
-
-    page = Document(folder, "Signal plan")
-    page.table("plan", Table(summary, header, rows))
-    for warning in made.plan.warnings():
-        page.paragraph(f"Warning: {warning}.")
-    for notice in made.corridor.notices():
-        page.paragraph(f"Note: {notice}.")
-    made.draw(page)
-    page.write_page()
-    write_programs(folder / "plan.add.xml", made.plan.timed_programs())
-    shutil.copyfile(made.corridor.net_file(), folder / "corridor.net.xml")
+    for table in made.tables():
+        print(table.caption)
+        rows = [table.header, *([x[0][-_LONGEST_ID:], *x[1:]] for x in table.rows)]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        for row in rows:
+            print(*map(str.rjust, row[:-1], widths), row[-1], sep="  ")
+    print(*made.sentences(), *(f"Warning: {warning}" for warning in made.warnings()), sep="\n")
+    print(f"Wrote {page}, with timing.xlsx and {PLAN} beside it")

@@ -97,9 +97,9 @@ def make_spec(
         label = {"name": str(config["controller"]["name"]), "_target_": target}
         config["controller"] = {**label, **live_code.parameters_of(controller), **label}
     files = network.input_files()
-    if table := settings.signals.conflicts:
-        files.append(table)
-        config["signals"] = {**config["signals"], "conflicts": str(table)}
+    for key, file in _paths(settings.signals).items():
+        files.append(file)
+        config["signals"] = {**config["signals"], key: str(file)}
     scenario_hashes |= {str(file): file_hash(file) for file in files}
     for name, value in network.variables().items():
         scenario_hashes[f"${name}"] = hashlib.sha256(value.encode()).hexdigest()

@@ -8,7 +8,7 @@ from pathlib import Path
 from analysis import outputs, run_folder
 from analysis.run_folder import Run
 from experiments.config.spec import instantiate, settings_of
-from experiments.simulation.simulate import loadable
+from experiments.simulation.simulate import build_scenario, loadable
 from experiments.simulation.sumo_options import write_scenario
 from networks.errors import ShingoError
 from networks.scenario import Network
@@ -24,15 +24,15 @@ def export_run(run: Run, folder: Path) -> Path:
     if folder.exists() and any(folder.iterdir()):
         raise ShingoError(f"{folder}: it is not empty; remove it, or choose another --out")
     network: Network = instantiate(run.config["network"], "network", (Network,))
-    for file in network.input_files():
+    settings = settings_of(run.config)
+    for file in filter(None, [*network.input_files(), settings.signals.programs]):
         if run.record["input_hashes"].get(str(file), digest := file_hash(file)) != digest:
             raise ShingoError(f"{file}: it has changed since the run")
-    settings = settings_of(run.config)
     folder.absolute().parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder.absolute().parent, prefix=".export-") as scratch:
         draft = Path(scratch, "scenario")
         draft.mkdir()
-        scenario = network.build(settings.seed, settings.sim.end, Path(scratch))
+        scenario = build_scenario(network, settings, Path(scratch))
         planned = run.folder / run_folder.PROGRAMS
         if planned.exists():
             shutil.copyfile(planned, draft / planned.name)

@@ -8,14 +8,14 @@ from pathlib import Path
 from analysis import run_folder
 from controllers.interface.methods import Context, Controller, Planner
 from controllers.supervisor import Supervisor
-from experiments.config.spec import RunSpec
+from experiments.config.spec import RunSpec, Settings
 from experiments.simulation import backend
 from experiments.simulation.checks import check_scenario, read_log, scenario_notices
 from experiments.simulation.step_loop import Actor, Outcome, run_steps
 from experiments.simulation.sumo_options import recording_arguments, write_recorders, write_scenario
 from networks.building.route_flows import mean_route_flows
 from networks.errors import ShingoError
-from networks.scenario import RouteFlows, Scenario
+from networks.scenario import Network, RouteFlows, Scenario
 from networks.signals.added_conflicts import with_conflicts
 from networks.signals.derivation import survey_signals
 from networks.signals.model import Signal
@@ -33,6 +33,13 @@ class Simulated:
     notices: list[str]
     controlled_signals: list[str]  # set from outside SUMO
     taken_over: list[Signal]  # those, or the ones that a planner gave a program
+
+
+def build_scenario(network: Network, settings: Settings, folder: Path) -> Scenario:
+    scenario = network.build(settings.seed, settings.sim.end, folder)
+    if programs := settings.signals.programs:
+        scenario = replace(scenario, additional_files=(*scenario.additional_files, programs))
+    return scenario
 
 
 def make_context(spec: RunSpec, scenario: Scenario) -> tuple[Context, list[str]]:
@@ -59,7 +66,7 @@ def make_context(spec: RunSpec, scenario: Scenario) -> tuple[Context, list[str]]
 def simulate(spec: RunSpec, out: Path, report: ShareDone) -> Simulated:
     """Write the outputs into `out`, and working files into its parent."""
     settings, sim, controller = spec.settings, spec.settings.sim, spec.controller
-    scenario = spec.network.build(settings.seed, sim.end, out.parent)
+    scenario = build_scenario(spec.network, settings, out.parent)
     end_s = sim.end if sim.end is not None else scenario.end_s
     check_scenario(scenario, end_s, sim.warmup)
     settings.rings.find(scenario.roads)  # so that a mistake shows before the run
@@ -68,7 +75,7 @@ def simulate(spec: RunSpec, out: Path, report: ShareDone) -> Simulated:
     extras, programs = [write_recorders(out.parent, scenario.begin_s + sim.warmup)], []
     controlled = list(context.signals) if isinstance(controller, Controller) else []
     if isinstance(controller, Planner):
-        demand = functools.cache(lambda: _scaled_demand(scenario, end_s, sim.scale))
+        demand = functools.cache(lambda: scaled_demand(scenario, end_s, sim.scale))
         if programs := loadable(_planned(controller, context, demand), scenario):
             write_programs(out / run_folder.PROGRAMS, programs)
             extras.insert(0, write_programs(out.parent / run_folder.PROGRAMS, programs))
@@ -143,11 +150,9 @@ def _check_start(sumo: backend.Sumo, scenario: Scenario, programs: Sequence[Prog
             raise ShingoError(f"signal {program.signal_id}: SUMO runs program {name}, not the plan")
 
 
-def _scaled_demand(
-    scenario: Scenario, end_s: float | None, scale: float | None
-) -> dict[tuple[str, ...], float]:
+def scaled_demand(scenario: Scenario, end_s: float | None, scale: float | None) -> RouteFlows:
     factor = scale if scale is not None else float(scenario.options.get("scale", 1))
-    return {route: flow * factor for route, flow in mean_route_flows(scenario, end_s).items()}
+    return mean_route_flows(scenario, end_s).scaled(factor)
 
 
 def _signal_actor(sumo: backend.Sumo, controller: Controller, context: Context) -> Actor:

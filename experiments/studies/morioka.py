@@ -13,8 +13,8 @@ from analysis.run_folder import Run
 from analysis.statistics import mean_interval
 from controllers.webster import split_greens_s
 from experiments.config.words import overrides
-from experiments.planning.corridor_plan import CorridorPlan
 from experiments.studies import morioka_rivals
+from experiments.studies.corridor_plan import CorridorPlan
 from experiments.studies.study import OWN_TARGET, Case, Study, crossed, each
 from networks.building.saturation import cruising_loss_share, measure_discharge
 from networks.params import Count, OneOrMore, Positive
@@ -58,7 +58,6 @@ def run(study: Study, settings: Settings) -> None:
     study.page.table("waits", _table(waits, main_ratios, sumo, sumo_main))
     _draw_waits(study, waits, sumo)
     at_60 = plans[len(CYCLES_S) + 1]
-    at_60.draw(study.page)
     _papers_claims(study, {**waits, "SUMO": sumo.mean(axis=0)}, at_60)
     errors = waits["Our model"] / sumo.mean(axis=0) - 1
     study.claim(

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from networks.sumo_files.roads import Connection, Lane, Roads
+from networks.sumo_files.roads import Connection, Junction, Lane, Roads
 
 # Approaches count as opposite when their headings differ by more than 135 degrees.
 _OPPOSITE_COSINE = math.cos(math.radians(135))
@@ -47,6 +47,16 @@ def right_of_way(roads: Roads, connections: Iterable[Connection]) -> RightOfWay:
                 if _paths_cross(roads, row, other):
                     result.crossing_paths |= both_ways
     return result
+
+
+def priority_streams(roads: Roads, junction: Junction) -> dict[Connection, list[Connection]]:
+    """For each connection of a junction that has to give way, those that it gives way to."""
+    rows = _table_rows(roads, junction.incoming_lanes)[: len(junction.foes)]
+    return {
+        row: [other for j, other in enumerate(rows) if response[-1 - j] == "1"]
+        for row, response in zip(rows, junction.responses, strict=False)
+        if "1" in response
+    }
 
 
 def _table_rows(roads: Roads, incoming_lanes: Iterable[str]) -> list[Connection]:

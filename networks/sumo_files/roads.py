@@ -40,6 +40,7 @@ class Edge:
     end: str  # the junction it leads to, or lies inside
     lanes: tuple[Lane, ...]
     tags: dict[str, str]
+    name: str = ""  # of its street
 
     @property
     def length_m(self) -> float:
@@ -178,7 +179,13 @@ def _add_edge(roads: Roads, item: Element) -> None:
     function = item.get("function", "normal").replace("connector", "normal")
     tags = {tag.attrib["key"]: tag.get("value", "") for tag in item.findall("param")}
     roads.edges[edge_id] = Edge(
-        edge_id, function, item.get("from", inside), item.get("to", inside), lanes, tags
+        edge_id,
+        function,
+        item.get("from", inside),
+        item.get("to", inside),
+        lanes,
+        tags,
+        item.get("name", ""),
     )
     roads.lanes.update((lane.id, lane) for lane in lanes)
 

@@ -59,7 +59,7 @@ def run(tool: str, arguments: Sequence[object], cwd: Path) -> str:
         errors="replace",
     )
     if finished.returncode != 0:
-        raise ShingoError(f"{tool} failed: {reason(finished.stderr + finished.stdout)}")
+        raise ShingoError(f"{tool} failed: {reason(finished.stdout + finished.stderr)}")
     return finished.stdout
 
 

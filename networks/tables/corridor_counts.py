@@ -7,7 +7,7 @@ from pathlib import Path
 
 from networks.building.blueprint import edges_along
 from networks.errors import ShingoError
-from networks.params import Flow, NonNegative, Share
+from networks.params import Flow, NonNegative, Positive, Share
 from networks.scenario import Route, RouteFlows
 from networks.tables.records import Table, read_table
 
@@ -31,6 +31,11 @@ class JunctionCounts:
     south_to_east: Share = 1 / 3
     south_to_west: Share = 1 / 3
     name: str = ""
+    # The plan in use. A split is the main road's green, amber and all-red; give it or the green.
+    cycle_s: Positive | None = None
+    green_s: Positive | None = None
+    split_s: Positive | None = None
+    offset_s: float | None = None  # when the main road's green starts
 
 
 def check_counts(junctions: Sequence[JunctionCounts], places: Sequence[str]) -> None:
@@ -53,7 +58,9 @@ def check_counts(junctions: Sequence[JunctionCounts], places: Sequence[str]) -> 
 
 
 def read_counts(path: Path) -> Table[JunctionCounts]:
-    table = read_table(path, JunctionCounts)
+    table = read_table(
+        path, JunctionCounts, dict.fromkeys(("green_s", "split_s", "offset_s"), "cycle_s")
+    )
     check_counts(table.records, table.places)
     return table
 

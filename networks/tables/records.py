@@ -194,6 +194,10 @@ class _Reader(Generic[T]):
         (bare, unit), field = without_unit(cell), str(column.field)
         value, unit = number(bare, self._marks, self._sheet.delimiter, where), unit or column.unit
         if unit == PERCENT and field in self._percent_of:
+            if self._percent_of[field] not in values:
+                raise ShingoError(
+                    f"{where}: a percentage needs a value in {self._percent_of[field]}"
+                )
             return float(value * values[self._percent_of[field]] / 100)
         if unit == PERCENT and not unit_of(field):
             return value / 100
@@ -209,7 +213,7 @@ class _Reader(Generic[T]):
         for field, default in self._defaults.items():
             index = self._columns[field][0] if field in self._columns else None
             numbers = [n for n, row in rows.items() if index is None or row[index] == ""]
-            if numbers and self._hints[field] is not str:
+            if numbers and self._hints[field] is not str and default is not None:
                 listed = f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
                 blank["every row" if len(numbers) == len(rows) else listed, default].append(field)
         self._notices += [

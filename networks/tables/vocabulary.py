@@ -33,7 +33,8 @@ _COLUMNS = {
     "south_vph": _side("south"),
     **{f"{a}_to_{b}": _turn(a, b) for a in ("north", "south") for b in ("east", "west")},
     "cycle_s": "cycle(length|time)?|サイクル長?|(信号)?周期長?",
-    "green_s": "green(time)?|青(信号)?(時間)?",
+    "green_s": "(main(road)?)?green(time)?|(主道路|本線)?青(信号)?(時間)?",
+    "split_s": "(main(road)?)?split|(主道路|本線)?(スプリット|現示率)",
     "offset_s": "offset|(絶対)?オフセット",
 }
 _SUFFIXES = re.compile(r"[_ ](m|km|ft|mi|s|sec|min|vph|pct|percent|%)$")

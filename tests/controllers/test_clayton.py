@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 from controllers.clayton import Feed, Stream, Street, best_offsets, wait_per_cycle, widest_bands
 from controllers.clayton.flows import dispersed, merged, windows
 from controllers.clayton.queues import steady_queue, waits_by_delay
+from experiments.config.composition import Composer
+from experiments.studies.corridor_plan import CorridorPlan
 
 
 @pytest.mark.parametrize(("q", "q0", "wait"), [(342, 0, 63.42), (342, 3, 199.92), (900, 2, 400.72)])
@@ -138,7 +140,7 @@ def test_the_planned_greens_are_those_that_sumo_shows(shingo, run, tmp_path):
 def test_offsets_cut_delay_in_sumo(run):
     street = ["network=corridor", "controller=clayton", "controller.cycle_s=40", "sim.end=1200"]
     without = run(*street, "controller.offsets=zero").metrics["delay_s"]
-    assert run(*street).metrics["delay_s"] < 0.95 * without
+    assert run(*street, "controller.offsets=links").metrics["delay_s"] < 0.95 * without
 
 
 def test_oversaturation_and_spillback_are_reported(run):
@@ -161,3 +163,17 @@ def test_a_users_arterial_gets_one_cycle(run, tmp_path, controller):
         assert math.isclose(starts_s[1] - starts_s[0], 53) == (signal in ("A0", "B0"))
     with pytest.raises(Exception, match="no traffic drives between A0 and B1"):
         run(*scenario, f"controller={controller}", "controller.arterial=[A0,B1]")
+
+
+def test_restarts_find_what_the_papers_method_misses():
+    def wait_s_per_h(offsets):
+        words = [
+            "network=corridor",
+            "controller=clayton",
+            f"controller.offsets={offsets}",
+            "controller.cycle_s=80",
+        ]
+        words += ["controller.dispersion=0", "controller.random_arrivals=false"]
+        return CorridorPlan.make(Composer(), words).wait_s_per_h()
+
+    assert wait_s_per_h("optimal") < 0.98 * wait_s_per_h("links")

@@ -1,5 +1,5 @@
-arterial: []  # signal ids in order; empty follows the busiest links. Other signals get Webster's plan
-cycle_s: null  # common to the arterial; null tries the range below
+arterial: []  # ids along one street to plan; a street that is not named follows the busiest links
+cycle_s: null  # common to the planned signals; null tries the range below
 min_cycle_s: 30
 max_cycle_s: 120
 cycle_step_s: 5
