@@ -21,6 +21,8 @@ METRIC_LABELS = {
     "stops": "Stops per vehicle",
     "mean_speed_mps": "Mean speed (m/s)",
     "wasted_green_share": "Wasted green (share)",
+    "blocking_green_share": "Blocking green (share of time)",
+    "route_gap": "Gap to the fastest routes (share)",
     "pedestrian_delay_s": "Pedestrian delay (s)",
     "busiest_ring_share": "Busiest ring's share",
     "busiest_ring_ratio": "Busiest ring / mean",

@@ -33,6 +33,7 @@ STATISTICS = "statistics.xml"
 HALTS = "halts.txt"
 TRAJECTORIES = "trajectories.xml.gz"
 RULES = "rules.json"
+CHOSEN_ROUTES = "chosen.rou.xml.gz"  # the demand, after drivers have re-routed
 REPLACED = ".replaced"  # a folder for the last result, until the new one is complete
 FILES: tuple[str, ...] = (
     CONFIG,
@@ -46,7 +47,7 @@ FILES: tuple[str, ...] = (
     TRIPINFO,
     SIGNALS,
 )
-FILES += (ROUTES, EDGE_DATA, SUMMARY, STATISTICS, HALTS, TRAJECTORIES, RULES)
+FILES += (ROUTES, EDGE_DATA, SUMMARY, STATISTICS, HALTS, TRAJECTORIES, RULES, CHOSEN_ROUTES)
 
 
 def read_json(path: Path) -> dict[str, Any]:

@@ -19,6 +19,7 @@ sim:
   warmup: 0  # s after the start; trips due to depart earlier are left out of the metrics
   step: null  # s; null is the scenario's step length, or 1
   scale: null  # factor on the demand, by SUMO copying or leaving out vehicles
+  reroute_days: 0  # days before the one that is measured, after each of which drivers re-route
   teleport: null  # s before SUMO moves a stuck vehicle; -1 is never; null is the scenario's, or never
   gridlock: 300  # s that a vehicle must have stood, at the end, for the run to be flagged
   check_junctions: false  # also detect collisions inside junctions
@@ -58,6 +59,9 @@ advice:  # speeds that meet only green lights; it needs a fixed-time controller
   max_kmh: null  # null is 16 for bicycles, else the speed limit
   margin_s: 2  # kept from both ends of each green
   speed_error: 0  # standard deviation of the speed kept on a section, as a share of the advised
+  correct_s: 5  # between corrections of the speed within a section; 0 advises once per section
+  queue_headway_s: 2  # of the green that each vehicle ahead takes (assumed); 0 ignores queues
+  extra_time: null  # the most that a ride may take beyond the fastest, as a share; null is any
 
 rings:  # ring roads of your own network, for the ring metrics; ring_radial names its own
   edges: null  # by edge ids, such as {inner: [e1, e2], outer: [e7, e8, e9]}

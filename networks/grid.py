@@ -1,7 +1,7 @@
 """A grid of two-way streets with a signal at every junction."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Literal
@@ -15,7 +15,8 @@ from networks.building.generated import Generated, Trips
 from networks.building.routing import fastest_routes
 from networks.errors import ShingoError
 from networks.params import Bounds, Flow, NonNegative, Positive, RoadLength, Share, SpeedLimit
-from networks.scenario import Route
+from networks.scenario import Route, Scenario
+from networks.sumo_files import xml_files
 from networks.sumo_files.roads import read_roads
 from networks.sumo_files.xml_files import element
 
@@ -46,6 +47,7 @@ class Grid(Generated):
     side_profiles: dict[Side, Profile]
     internal_trips_vph: NonNegative
     blockage: Blockage | None
+    offset_step_s: float = 0.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -64,6 +66,25 @@ class Grid(Generated):
         for line in lines:
             for a, b in pairwise(line):
                 blueprint.street(_name(a), _name(b), self.speed_kmh, self.lanes)
+
+    def build(self, seed: int, end_s: float | None, folder: Path) -> Scenario:
+        scenario = super().build(seed, end_s, folder)
+        if not self.offset_step_s:
+            return scenario
+        offsets = (
+            element(
+                "tlLogic",
+                id=_name((x + 1, y + 1)),
+                programID=0,
+                offset=(x + y) * self.offset_step_s % self.cycle_s,
+            )
+            for x in range(self.columns)
+            for y in range(self.rows)
+        )
+        return replace(
+            scenario,
+            additional_files=(xml_files.write(folder / "offsets.add.xml", "additional", offsets),),
+        )
 
     def trips(self, departures: Departures, net_file: Path, folder: Path) -> Trips:
         trips: Trips = []

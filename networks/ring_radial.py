@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,9 @@ from networks.errors import ShingoError
 from networks.params import Bounds, NonNegative, Positive
 from networks.rings.ring_roads import RING_TAG
 from networks.rings.speed_fields import SpeedField
+
+if TYPE_CHECKING:
+    from networks.rings.static_city import StaticCity
 
 CENTRE = "centre"
 
@@ -83,6 +86,24 @@ class RingRadial(Generated):
         """The share of the disc that is nearest to each ring."""
         borders = np.array([0, *(np.arange(1, self.rings) + 0.5), self.rings]) / self.rings
         return np.asarray(np.diff(borders**2))
+
+    def static_city(self) -> "StaticCity":
+        """The same city for static assignment."""
+        from networks.rings.static_city import StaticCity
+
+        rings = range(1, self.rings + 1)
+        return StaticCity(
+            self.radius_m,
+            self.spokes,
+            np.array([self.ring_kmh(ring) for ring in rings]),
+            np.array([self._spoke_kmh(max(ring, 2 - self.centre)) for ring in rings]),
+            np.array([self.ring_lanes.get(ring, self.lanes) for ring in rings], np.float64),
+            self.lanes,
+            np.full(self.rings, float(self.signals)),
+            self.centre,
+            self.ring_weights(),
+            self.trips_vph,
+        )
 
     def journeys(self, departures: Departures) -> Iterator[tuple[float, str, str]]:
         """Both ends are uniform over the disc, moved to the nearest junction on a ring."""

@@ -31,7 +31,7 @@ def plot_signal_timing(
     if signal_id not in timelines:
         hint = suggestion(str(signal_id), list(timelines)[:20])
         raise ShingoError(f"{run.folder}: no signal {signal_id}{hint}")
-    window_s = window_s or _usual_window(run)
+    window_s = _within_run(run, window_s)
     links = {c.link: c for c in run.roads.connections if c.signal_id == signal_id}
     labels = []
     for row, (link, c) in enumerate(sorted(links.items())):
@@ -55,7 +55,7 @@ def plot_time_space(
     lines between the times at which each vehicle left each edge.
     """
     roads, route = run.roads, route or main_route(run)
-    window_s = window_s or _usual_window(run)
+    window_s = _within_run(run, window_s)
     timelines = outputs.read_timelines(run.folder / run_folder.SIGNALS)
     if unknown := [edge for edge in route if edge not in roads.edges]:
         raise ShingoError(f"{run.folder}: the network has no edge {unknown[0]}")
@@ -94,9 +94,13 @@ def main_route(run: Run) -> Sequence[str]:
     return max(dict.fromkeys(routes), key=lambda route: sum(flows[t] for t in set(pairwise(route))))
 
 
-def _usual_window(run: Run) -> Window:
-    """A few cycles, once the network has filled."""
+def _within_run(run: Run, window_s: Window | None) -> Window:
+    """By default a few cycles, once the network has filled. No light is known after the end."""
     begin_s, end_s = run.record["begin_s"], run.record["end_s"]
+    if window_s and window_s[0] >= end_s:
+        raise ShingoError(f"{run.folder}: the run ended at {end_s:g} s, before the window starts")
+    if window_s:
+        return window_s[0], min(window_s[1], end_s)
     start_s = begin_s + min(600.0, max(end_s - begin_s - _WINDOW_S, 0) / 2) // 10 * 10
     return start_s, min(start_s + _WINDOW_S, end_s)
 

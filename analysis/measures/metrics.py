@@ -10,7 +10,7 @@ from analysis.measures import places
 from analysis.measures.ledger import balance
 from analysis.measures.rings import ring_metrics
 from analysis.measures.signal_audit import audit
-from analysis.measures.wasted_green import wasted_green_share
+from analysis.measures.wasted_green import GreenUse
 from analysis.run_folder import Run
 from networks.params import build
 from networks.rings.ring_roads import Rings
@@ -33,6 +33,7 @@ def analyse(run: Run, roads: Roads | None = None) -> tuple[dict[str, Any], dict[
     totals = {item.tag: item.attrib for item in xml_files.children(folder / run_folder.STATISTICS)}
     timelines = outputs.read_timelines(folder / run_folder.SIGNALS)
     journeys = outputs.read_journeys(folder / run_folder.ROUTES)
+    green_use = GreenUse(roads, timelines, journeys, from_s, end_s)
     edges = places.edge_totals(folder, roads, from_s)
     metrics: dict[str, Any] = {
         "format_version": run.record["format_version"],
@@ -46,9 +47,7 @@ def analyse(run: Run, roads: Roads | None = None) -> tuple[dict[str, Any], dict[
         "mean_speed_mps": _rounded(
             sum(t.distance_m for t in trips) / driving_s if driving_s else None
         ),
-        "wasted_green_share": _rounded(
-            wasted_green_share(roads, timelines, journeys, from_s, end_s)
-        ),
+        "wasted_green_share": _rounded(green_use.wasted_share()),
         "pedestrians": len(walk_delays_s),
         "pedestrian_delay_s": _mean(walk_delays_s),
         "teleports": int(totals["teleports"]["total"]),
@@ -64,6 +63,9 @@ def analyse(run: Run, roads: Roads | None = None) -> tuple[dict[str, Any], dict[
         metrics["removed"] = sum(trip.id in records.removed for trip in trips)
         breaches = audit(timelines, run_folder.read_json(folder / run_folder.RULES))
         metrics |= {"rule_breaches": sum(breaches.values()), "signal_audit": breaches}
+        metrics["blocking_green_share"] = _rounded(green_use.blocking_share())
+        if gaps := run.record.get("route_gaps"):
+            metrics["route_gap"] = _rounded(gaps[-1])
         metrics["ledger"] = balance(records, totals, run.record)
     if named := build(Rings, run.config["rings"], "rings").find(roads):
         metrics |= ring_metrics(roads, named, edges, (end_s - from_s) / 3600)

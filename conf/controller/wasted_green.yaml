@@ -3,7 +3,9 @@ _target_: controllers.wasted_green.WastedGreen
 wish: null  # your own function, such as my_file.my_wish; null is the built-in one
 candidates: 8  # how many of the fittest phases are simulated
 simulate: true  # false runs the fittest phase
-deliberate_red: true  # false gives idle movements any green that does not conflict
+# false gives idle movements any green that does not conflict. if_sooner ends an idle green only
+# when a conflict's next vehicle comes before its own, or nobody is coming for it.
+deliberate_red: true
 lead_s: 9.49  # a movement wishes for green this long before a vehicle arrives
 patience_s: 202  # a vehicle that has waited this long weighs double
 horizon_s: 20  # of the simulation

@@ -1,7 +1,7 @@
 scenarios: []  # .sumocfg files; empty uses a generated 4 × 4 grid
 duration_s: 3600  # on that grid
 controllers: [existing, max_pressure, impulse, wasted_green, lookahead]  # the last is also scaled up
-repeats: 3
+repeats: 5
 grid_sizes: [6, 20]
 grid_duration_s: 900
 

@@ -56,6 +56,7 @@ class Timetable:
         self.usable_s = green_s - 2 * margins_s
         self.opens_s = np.array([signal.offset_s for signal in route]) + margins_s
         self.last = len(route) - 1
+        self.deadline_s = 1e18  # for passing the last signal
         if (short := self.usable_s < 0).any():
             raise ShingoError(
                 f"a margin of {margin_s:g} s leaves nothing of the green of signal "
@@ -82,6 +83,15 @@ class Timetable:
     def next_green_s(self, signal: Ints, time_s: Floats) -> Floats:
         opens_s, cycle_s = self.opens_s[signal], self.cycle_s[signal]
         return np.asarray(opens_s + np.ceil((time_s - opens_s) / cycle_s) * cycle_s)
+
+    def earliest_end_s(self, depart_s: float, pace: float) -> float:
+        """When the last signal is passed at one pace, with a wait at every red."""
+        time_s = depart_s
+        for k in range(1, self.last + 1):
+            time_s += pace * (self.position_m[k] - self.position_m[k - 1])
+            into_s = (time_s - self.opens_s[k]) % self.cycle_s[k]
+            time_s += (self.cycle_s[k] - into_s) * (into_s > self.usable_s[k] + TOUCH_S)
+        return float(time_s)
 
     def _parts(
         self, signal: Ints, from_s: Floats, to_s: Floats, starts_s: Floats, lengths_s: Floats

@@ -1,5 +1,6 @@
 """Speed advice as a vehicle controller, under any fixed-time plan."""
 
+import functools
 import math
 import random
 from collections.abc import Mapping, Sequence
@@ -17,6 +18,9 @@ from networks.tables.ride_route import RouteSignal
 _BICYCLE_KMH = 16.0
 _SIGNALS_AHEAD = 15
 _QUEUE_M = 30.0
+_TOO_LATE_S = 2.0  # before the line, to correct anything
+_CRAWL_MPS = 1.0
+_CATCHING_UP = 1.25  # the most that is asked of a late rider, over the top speed of the plan
 _Link = tuple[str, int, float, str]
 
 
@@ -25,8 +29,15 @@ class _Rider:
     rng: random.Random
     signals_left: int = -1  # when the speed was last set
     has_stood: bool = False
+    told_s: float = 0.0
+    error: float = 0.0  # of its speed on this section, as a share
     # Per signal ahead: the speed to it, and the time of arrival.
     plan: list[tuple[float, float]] = field(default_factory=list)
+
+
+def takes_advice(name: str, seed: int, share: float) -> bool:
+    """By name, so that the same vehicles are advised under every plan."""
+    return random.Random(f"{seed} {name}").random() < share
 
 
 def steady_speed_mps(distance_m: float, time_s: float, now_mps: float, accel_mps2: float) -> float:
@@ -37,7 +48,7 @@ def steady_speed_mps(distance_m: float, time_s: float, now_mps: float, accel_mps
 
 
 class Riders:
-    """A rider is told one speed per section, and gets a new plan when off the old one."""
+    """A rider is told the speed that keeps to a plan, and gets a new plan when off the old one."""
 
     def __init__(
         self, advice: Advice, programs: Mapping[str, Program], seed: int, pedals: Pedals
@@ -53,10 +64,9 @@ class Riders:
                 self._guide(name, rider, now_s)
 
     def _recruit(self, name: str) -> _Rider | None:
-        """By name, so that the same vehicles are advised under every plan."""
-        rng = random.Random(f"{self._seed} {name}")
         is_eligible = self._pedals.vehicle_class(name) == self._advice.vehicle_class
-        return _Rider(rng) if is_eligible and rng.random() < self._advice.share else None
+        is_rider = is_eligible and takes_advice(name, self._seed, self._advice.share)
+        return _Rider(random.Random(f"{self._seed} {name} errors")) if is_rider else None
 
     def _guide(self, name: str, rider: _Rider, now_s: float) -> None:
         pedals = self._pedals
@@ -66,25 +76,46 @@ class Riders:
             # Nobody should crawl away from a queue.
             rider.has_stood, rider.plan = True, []
             pedals.hold_speed(name, -1)
-        if len(links) == rider.signals_left:
+        is_new_section = len(links) != rider.signals_left
+        is_due = 0 < self._advice.correct_s <= now_s - rider.told_s and rider.plan
+        if not (is_new_section or (is_due and links and links[0][2] > speed_mps * _TOO_LATE_S)):
             return
-        rider.signals_left, rider.has_stood = len(links), False
+        rider.signals_left, rider.has_stood, rider.told_s = len(links), False, now_s
         if not links:
             pedals.hold_speed(name, -1)
             return
         usual_kmh = _BICYCLE_KMH if self._advice.vehicle_class == "bicycle" else math.inf
         allowed_mps, accel_mps2 = pedals.allowed_mps(name), pedals.accel_mps2(name)
         top_mps = min((self._advice.max_kmh or usual_kmh) / KMH_PER_MPS, allowed_mps)
-        rider.plan = rider.plan[1:]
-        if not self._is_on_plan(rider, now_s, links[0][2]):
+        if is_new_section:
+            # The error lasts for the section, so a correction does not average it away.
+            rider.plan, rider.error = (
+                rider.plan[1:],
+                max(rider.rng.gauss(0, self._advice.speed_error), -0.8),
+            )
+        distance_m = links[0][2]
+        if is_new_section and not self._is_on_plan(rider, now_s, distance_m):
             speeding_up_s = max(top_mps - speed_mps, 0.0) ** 2 / (2 * accel_mps2 * top_mps)
             rider.plan = self._plan(links[:_SIGNALS_AHEAD], now_s + speeding_up_s, top_mps)
         planned_mps, arrival_s = rider.plan[0]
-        wanted_mps = steady_speed_mps(links[0][2], arrival_s - now_s, speed_mps, accel_mps2)
+        arrival_s = max(self._behind_queue_s(name, links[0], now_s, arrival_s), now_s + _TOO_LATE_S)
+        wanted_mps = steady_speed_mps(distance_m, arrival_s - now_s, speed_mps, accel_mps2)
         # Next to the line a small error in time would ask for a large one in speed.
-        wanted_mps = planned_mps if links[0][2] < _QUEUE_M else wanted_mps
-        error = max(rider.rng.gauss(0, self._advice.speed_error), -0.8)
-        pedals.hold_speed(name, wanted_mps * (1 + error))
+        wanted_mps = planned_mps if is_new_section and distance_m < _QUEUE_M else wanted_mps
+        wanted_mps = min(max(wanted_mps, _CRAWL_MPS), _CATCHING_UP * top_mps)
+        pedals.hold_speed(name, wanted_mps * (1 + rider.error))
+
+    def _behind_queue_s(self, name: str, link: _Link, now_s: float, arrival_s: float) -> float:
+        """Where the next green is the one aimed at, those ahead use its start."""
+        program, headway_s = self._programs[link[0]], self._advice.queue_headway_s
+        if not headway_s or not (ahead := self._pedals.vehicles_ahead(name)):
+            return arrival_s
+        for start_s, green_s in program.greens(link[1]):
+            opens_s = arrival_s - (arrival_s - start_s) % program.cycle_s
+            if now_s > opens_s + green_s - program.cycle_s and arrival_s <= opens_s + green_s:
+                free_s = max(opens_s + headway_s, now_s) + ahead * headway_s
+                return max(arrival_s, min(free_s, opens_s + green_s - self._advice.margin_s))
+        return arrival_s
 
     def _is_on_plan(self, rider: _Rider, now_s: float, distance_m: float) -> bool:
         if not rider.plan:
@@ -112,7 +143,8 @@ class Riders:
             )
             passed_m = distance_m
         max_kmh = top_mps * KMH_PER_MPS
-        solve = best_ride if advice.method == "exact" else longest_prefix_ride
+        exact = functools.partial(best_ride, extra_time=advice.extra_time)
+        solve = exact if advice.method == "exact" else longest_prefix_ride
         min_kmh = min(advice.min_kmh or max_kmh / 2, max_kmh)
         ride = solve(route, min_kmh, max_kmh, advice.margin_s, depart_s)
         speeds_mps = (speed_kmh / KMH_PER_MPS for speed_kmh in ride.speeds_kmh)

@@ -19,6 +19,7 @@ from networks.errors import ShingoError
 from networks.tables.ride_route import RouteSignal
 
 SPREAD_TOLERANCE_KMH = 0.005  # the spread is within twice this of the least
+_ROUNDING_S = 1e-3
 
 Stretch = tuple[int, int, float, float, float | None]
 """First signal, last signal, time of leaving the first, pace, and the end of a stop at the last."""
@@ -50,11 +51,14 @@ def best_ride(
     margin_s: float = 0.0,
     depart_s: float | None = None,
     within_s: float = 0.0,
+    extra_time: float | None = None,
 ) -> Ride:
     """Fewest stops, then fewest speed changes, then the smallest spread of speeds.
 
     The rider leaves at `depart_s`, by default as the first signal turns green, or at the best
     green moment up to `within_s` later. Every light is passed `margin_s` inside its green.
+    `extra_time` is a budget: the ride ends no later than the fastest one from the earliest
+    departure would, plus that share of its time.
     """
     table = Timetable(route, margin_s)
     earliest_s = np.array([route[0].offset_s if depart_s is None else depart_s], dtype=np.float64)
@@ -63,6 +67,9 @@ def best_ride(
     if not len(rows):
         from_s = to_s = table.next_green_s(first, earliest_s)
     start = Times.union(Times.of(np.zeros(len(from_s), dtype=np.int64), from_s, to_s))
+    if extra_time is not None:
+        fastest_s = table.earliest_end_s(from_s[0], paces_of(min_kmh, max_kmh)[0]) - from_s[0]
+        table.deadline_s = from_s[0] + (1 + extra_time) * fastest_s + _ROUNDING_S
     explored, goal = _explore(table, start, paces_of(min_kmh, max_kmh))
     graph = _on_optimal_rides(table, explored, goal)
 
@@ -117,6 +124,9 @@ def _explore(
     pending: dict[_Level, list[Times]] = defaultdict(list, {_START: [start]})
     unstopped: dict[_Level, list[Legs]] = {}
     visited, finishing = Times.union(), _one_leg_from_the_end(table, start, paces)
+    signals = np.arange(table.last + 1)
+    latest_s = table.deadline_s - paces[0] * (table.position_m[-1] - table.position_m)
+    in_time = Times.of(signals, np.full(len(signals), -1e18), latest_s)
     while True:
         level = min([*pending, *(source.after(True) for source in unstopped)])
         # Legs into a red are only worked out once it is clear that there must be a stop.
@@ -124,7 +134,7 @@ def _explore(
             stops = [legs.unfinished(table).extended(table, into_red=True) for legs in parts]
             explored[source, True] = stops
             pending[level] += [legs.ends(table, is_stop=True) for legs in stops]
-        fresh = Times.union(*pending.pop(level)).without(visited)
+        fresh = in_time.overlaps(Times.union(*pending.pop(level)))[1].without(visited)
         if (fresh.signal == table.last).any():
             return explored, level
         if not level.stops and len(finishing.overlaps(fresh)[0]):
@@ -143,7 +153,9 @@ def _one_leg_from_the_end(table: Timetable, start: Times, paces: tuple[float, fl
     from_s, to_s = start.starts.imag[:1], start.ends.imag[-1:]
     first = np.zeros(1, dtype=np.int64)
     rows, *spans_s = mirror.greens(
-        first, -to_s - paces[1] * length_m, -from_s - paces[0] * length_m
+        first,
+        -np.minimum(to_s + paces[1] * length_m, table.deadline_s),
+        -from_s - paces[0] * length_m,
     )
     if not len(rows):
         return Times.union()
@@ -152,11 +164,15 @@ def _one_leg_from_the_end(table: Timetable, start: Times, paces: tuple[float, fl
     return Times.union(Times(table.last - ends.ends, table.last - ends.starts))
 
 
+def _finish(table: Timetable) -> Times:
+    return Times.of(np.array([table.last]), np.array([-1e18]), np.array([table.deadline_s]))
+
+
 def _on_optimal_rides(
     table: Timetable, explored: dict[tuple[_Level, bool], list[Legs]], goal: _Level
 ) -> _Graph:
     """Work back from the goal, and keep only the legs that lead to it."""
-    useful = {goal: Times.of(np.array([table.last]), np.array([-1e18]), np.array([1e18]))}
+    useful = {goal: _finish(table)}
     graph: _Graph = {}
     for (level, is_stop), parts in sorted(explored.items(), reverse=True):
         if (target := useful.get(level.after(is_stop))) is None:
@@ -191,7 +207,7 @@ def _reachable(
 
 def _pick(table: Timetable, graph: _Graph, goal: _Level) -> Ride:
     """One ride through the graph, chosen from its end, in the middle of what is possible."""
-    target = Times.of(np.array([table.last]), np.array([-1e18]), np.array([1e18]))
+    target = _finish(table)
     level, stretches = goal, []
     while level != _START:
         options = []

@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from controllers.impulse.rule import switch_times_s, switches_now
+from controllers.impulse.surroundings import Surroundings
 from controllers.interface.methods import Context, Controller
 from controllers.interface.observation import Floats, Observation
 from controllers.prediction.car_following import Cost
@@ -20,9 +21,11 @@ from networks.signals.model import Phase
 class Impulse(Controller):
     horizon_s: Annotated[float, Bounds(2, 300)]
     delay_step_s: Annotated[float, Bounds(0.5)]
+    neighbours: bool = False
 
     def start(self, context: Context) -> None:
         self._predictors = {i: Predictor(signal, context) for i, signal in context.signals.items()}
+        self._surroundings = Surroundings(context, self.neighbours)
         self._times_s = switch_times_s(self.horizon_s, self.delay_step_s)
         self._schedules: dict[tuple[str, Phase, tuple[Phase, ...]], tuple[Flags, Floats]] = {}
 
@@ -30,9 +33,9 @@ class Impulse(Controller):
         target, predictor = observation.target, self._predictors[observation.signal.id]
         if not target:
             return predictor.layout.phases[0]
-        if not observation.can_switch or observation.is_empty:
+        if not observation.can_switch or (observation.is_empty and not self.neighbours):
             return target
-        cars = predictor.cars(observation)
+        cars = predictor.cars(observation, self._surroundings.vehicles(observation))
         # Only a phase that gives someone a better light can lower the impulse.
         held_back = needed_movements(cars, observation.pedestrians) - observation.lights.protected
         others = tuple(p for p in predictor.layout.phases if p != target and p & held_back)

@@ -37,11 +37,14 @@ def run_ov_grid(
     cycle_s: float | None = None,
     horizon_s: float = 20.0,
     delay_step_s: float = 2.0,
+    offset_step_s: float = 0.0,
+    neighbours: bool = False,
 ) -> tuple[float, float]:
     """Under the impulse rule, or else a fixed cycle: the mean speed of all cars in m/s, and the
     share of arrivals that found no room.
 
-    Signals decide every second. On a fixed cycle they all switch together, as in the paper.
+    Signals decide every second. On a fixed cycle, each is `offset_step_s` later than the one to its
+    west or south. With `neighbours`, the rule also sees the cars that they are about to release.
     """
     rng = np.random.default_rng(seed)
     shape = (grid.sides, grid.roads)
@@ -57,10 +60,10 @@ def run_ov_grid(
     for now_s in range(grid.duration_s):
         for x, y in np.argwhere(green_from_s <= now_s):
             if cycle_s is not None:
-                switches = int(now_s / (cycle_s / 2)) % 2 != axis[x, y]
+                switches = (now_s - (x + y) * offset_step_s) // (cycle_s / 2) % 2 != axis[x, y]
             else:
                 switches = chooser.switches(
-                    sensed_cars(cars, counts, x, y, grid.spacing_m), axis[x, y]
+                    sensed_cars(cars, counts, axis, x, y, grid.spacing_m, neighbours), axis[x, y]
                 )
             if switches:
                 axis[x, y], green_from_s[x, y] = 1 - axis[x, y], now_s + grid.clearance_s
@@ -88,7 +91,7 @@ class _ImpulseRule:
             self._windows[axis, :, 1 - axis :: 2, 0, 0] = times_s[:, None] + grid.clearance_s
 
     def switches(self, cars: Floats, axis: int) -> bool:
-        if (cars[:, Car.MOVEMENT] % 2 == axis).all():
+        if ((cars[:, Car.MOVEMENT] % 2 == axis) | (cars[:, Car.DISTANCE] < 0)).all():
             return False
         windows = self._windows[axis]
         costs, _ = simulate(

@@ -21,15 +21,24 @@ class Road(IntEnum):
 
 
 @compiled
-def sensed_cars(cars: Floats, counts: Ints, x: int, y: int, spacing_m: float) -> Floats:
-    """The cars that approach signal (x, y) from as far as its neighbours, for the predictor."""
+def sensed_cars(
+    cars: Floats, counts: Ints, axis: Ints, x: int, y: int, spacing_m: float, neighbours: bool
+) -> Floats:
+    """The cars between signal (x, y) and its neighbours, coming or going, for the predictor.
+
+    With `neighbours`, also those that approach a neighbour's green on their way here.
+    """
     roads = cars.shape[1]
     seen, rows = np.ones((counts.sum(), CAR_COLUMNS)), 0
     for direction in range(len(cars)):
         road, along = (x, y) if direction % 2 else (y, x)
         line_m = (along + 1 if direction < 2 else roads - along) * spacing_m
+        before, reach_m = along - 1 if direction < 2 else along + 1, spacing_m
+        if neighbours and 0 <= before < roads:
+            is_green = axis[x, before] == 1 if direction % 2 else axis[before, y] == 0
+            reach_m += is_green * spacing_m
         for car in cars[direction, road, : counts[direction, road]]:
-            if 0 <= line_m - car[Road.POSITION] < spacing_m:
+            if -spacing_m < line_m - car[Road.POSITION] < reach_m:
                 seen[rows, Car.DISTANCE] = line_m - car[Road.POSITION]
                 seen[rows, Car.SPEED], seen[rows, Car.MOVEMENT] = car[Road.SPEED], direction
                 rows += 1

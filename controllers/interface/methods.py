@@ -37,6 +37,7 @@ class Pedals:
     accel_mps2: Callable[[str], float]
     next_links: Callable[[str], Sequence[tuple[str, int, float, str]]]
     hold_speed: Callable[[str, float], None]  # −1 hands control back to the driver
+    vehicles_ahead: Callable[[str], int] = lambda _: 0  # in its lane, up to the lane's end
 
 
 class Controller(ABC):

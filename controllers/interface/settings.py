@@ -57,6 +57,9 @@ class Advice:
     max_kmh: Positive | None
     margin_s: NonNegative
     speed_error: Annotated[float, Bounds(0, 0.5)]
+    extra_time: NonNegative | None = None
+    correct_s: NonNegative = 0.0
+    queue_headway_s: NonNegative = 0.0
 
     def __post_init__(self) -> None:
         if self.min_kmh and self.max_kmh and self.min_kmh > self.max_kmh:

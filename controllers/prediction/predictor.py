@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from controllers.interface.methods import Context
-from controllers.interface.observation import Floats, Observation
+from controllers.interface.observation import Floats, Observation, Vehicles
 from controllers.prediction.assignment import Car, assign
 from controllers.prediction.car_following import CarModel, Cost, simulate
 from controllers.prediction.compiled import announce
@@ -28,8 +28,9 @@ class Predictor:
         self._min_green_s = context.rules.min_green
         self._has_crossings = any(c.is_walk for m in signal.movements for c in m.connections)
 
-    def cars(self, observation: Observation) -> Floats:
-        vehicles, layout = observation.vehicles, self.layout
+    def cars(self, observation: Observation, vehicles: Vehicles | None = None) -> Floats:
+        """Of the observation's vehicles, unless others are given."""
+        vehicles, layout = observation.vehicles if vehicles is None else vehicles, self.layout
         lights, settled_s = (
             layout.lights(observation.lights),
             observation.time_s + self._min_green_s,
@@ -78,4 +79,5 @@ class Predictor:
 
 def needed_movements(cars: Floats, pedestrians: Floats) -> frozenset[int]:
     """The movements that some car or pedestrian is heading for."""
-    return frozenset(map(int, cars[:, Car.MOVEMENT].tolist() + pedestrians.nonzero()[0].tolist()))
+    coming = cars[cars[:, Car.DISTANCE] >= 0, Car.MOVEMENT]
+    return frozenset(map(int, coming.tolist() + pedestrians.nonzero()[0].tolist()))

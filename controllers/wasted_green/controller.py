@@ -3,7 +3,7 @@
 import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,7 @@ from controllers.interface.methods import Context, Controller
 from controllers.interface.observation import Floats, Observation
 from controllers.prediction.assignment import Car
 from controllers.prediction.car_following import Cost
-from controllers.prediction.layout import Flags, Layout, Light, Relation
+from controllers.prediction.layout import Fact, Flags, Layout, Light, Relation
 from controllers.prediction.predictor import Predictor
 from controllers.wasted_green.phases import PhaseSpace, best_phases
 from controllers.wasted_green.schedules import schedules
@@ -29,7 +29,7 @@ class WastedGreen(Controller):
     wish: str | None
     candidates: Annotated[int, Bounds(1, 100)]
     simulate: bool
-    deliberate_red: bool
+    deliberate_red: bool | Literal["if_sooner"]
     lead_s: NonNegative
     patience_s: Positive
     horizon_s: Annotated[float, Bounds(2, 300)]
@@ -88,10 +88,21 @@ class WastedGreen(Controller):
                 self.patience_s,
             )
             wishes[wishes == 0] = -_IDLE_WEIGHT
-        if not self.deliberate_red:
+        if self.deliberate_red == "if_sooner":
+            stays = (wishes < 0) & (lights[Light.GREEN] > 0) & _needed_first(cars, layout)
+            wishes[stays] = _IDLE_WEIGHT
+        elif not self.deliberate_red:
             # An idle movement then takes any green that is going, and keeps the one that it has.
             wishes = np.where(wishes > 0, wishes, _IDLE_WEIGHT * (0.1 + 0.9 * lights[Light.GREEN]))
         return wishes
+
+
+def _needed_first(cars: Floats, layout: Layout) -> Flags:
+    """The movements whose next car comes before that of any conflict: red would save nothing."""
+    movements, due_s = cars[:, Car.MOVEMENT].astype(np.int64), np.full(len(layout.brings), np.inf)
+    np.minimum.at(due_s, movements, cars[:, Car.DISTANCE] / layout.facts[Fact.SPEED, movements])
+    conflicts_s = np.where(layout.relations[Relation.CONFLICT], due_s, np.inf).min(axis=1)
+    return np.asarray(due_s < conflicts_s)
 
 
 def _as_phase(flags: Flags) -> Phase:

@@ -21,6 +21,7 @@ _BOUNDS = {
     "wheel_m": Bounds(0.1, 10),
     "depart_s": Bounds(-1e6, 1e6),
     "within_s": Bounds(0, 86400),
+    "extra_time": Bounds(0, 100),
 }
 
 
@@ -32,7 +33,7 @@ def main(arguments: Namespace) -> None:
     limits = (arguments.min_kmh, arguments.max_kmh, arguments.margin_s, arguments.depart_s)
     try:
         if arguments.method == "exact":
-            ride = best_ride(route, *limits, arguments.within_s)
+            ride = best_ride(route, *limits, arguments.within_s, arguments.extra_time)
         else:
             ride = longest_prefix_ride(route, *limits)
     except ShingoError as error:
@@ -68,6 +69,8 @@ def _check(arguments: Namespace) -> None:
         raise ShingoError("--min-kmh: must not exceed --max-kmh")
     if arguments.within_s and arguments.method != "exact":
         raise ShingoError("--within-s: only the exact method chooses the departure")
+    if arguments.extra_time is not None and arguments.method != "exact":
+        raise ShingoError("--extra-time: only the exact method keeps a budget")
 
 
 def _text(route: Sequence[RouteSignal], ride: Ride, cadences_rpm: Sequence[float]) -> str:
@@ -85,6 +88,7 @@ def _text(route: Sequence[RouteSignal], ride: Ride, cadences_rpm: Sequence[float
         )
     stops = ", ".join(names[i] for i in ride.stops)
     lines.append("Tempo is in beats per minute, with one pedal stroke to a beat.")
+    lines.append(f"The ride takes {ride.departures_s[-1] - ride.departures_s[0]:.0f} s.")
     lines.append(f"Speed changes: {ride.speed_changes}. Stops: {stops or 'none'}.")
     return "\n".join(lines)
 

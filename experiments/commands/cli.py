@@ -152,6 +152,9 @@ def _parser() -> argparse.ArgumentParser:
         "--within-s", type=float, default=0.0, help="choose the best departure up to so much later"
     )
     advise.add_argument(
+        "--extra-time", type=float, help="at most this share slower than the fastest ride"
+    )
+    advise.add_argument(
         "--method", choices=["exact", "prefix"], default="exact", help="prefix is the paper's"
     )
 

@@ -11,7 +11,11 @@ def main(arguments: Namespace) -> None:
     study = run_study(
         arguments.name, folder, arguments.quick, arguments.overrides, arguments.config_dir
     )
-    for claim in study.claims:
-        print("holds " if claim["holds"] else "FAILS ", claim["claim"])
-        print("      ", claim["measured"])
+    for heading, entries in (("Claims", study.claims), ("Beyond the paper", study.findings)):
+        if entries:
+            print(heading)
+        for entry in entries:
+            print(f"  {entry['verdict']:<10}{entry['claim']}\n{'':12}{entry['measured']}")
+    if arguments.quick:
+        print("A quick study is too small to decide anything.")
     print(f"Wrote {folder / 'index.html'}")

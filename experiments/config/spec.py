@@ -41,6 +41,7 @@ class Sim:
     trajectories: bool
     backend: Literal["libsumo", "traci"]
     gui: bool
+    reroute_days: Annotated[int, Bounds(0, 1000)] = 0
 
 
 @dataclass(frozen=True)

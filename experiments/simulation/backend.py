@@ -102,6 +102,14 @@ def light_switch(sumo: Sumo) -> Callable[[str, str], None]:
 
 
 def pedals(sumo: Sumo) -> Pedals:
+    def vehicles_ahead(name: str) -> int:
+        from_the_back = (
+            sumo.lane.getLastStepVehicleIDs(lane) if (lane := sumo.vehicle.getLaneID(name)) else ()
+        )
+        return (
+            len(from_the_back) - 1 - int(from_the_back.index(name)) if name in from_the_back else 0
+        )
+
     return Pedals(
         vehicle_class=sumo.vehicle.getVehicleClass,
         speed_mps=sumo.vehicle.getSpeed,
@@ -111,6 +119,7 @@ def pedals(sumo: Sumo) -> Pedals:
         accel_mps2=sumo.vehicle.getAccel,
         next_links=sumo.vehicle.getNextTLS,
         hold_speed=sumo.vehicle.setSpeed,
+        vehicles_ahead=vehicles_ahead,
     )
 
 

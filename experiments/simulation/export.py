@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from analysis import outputs, run_folder
@@ -33,6 +34,8 @@ def export_run(run: Run, folder: Path) -> Path:
         draft = Path(scratch, "scenario")
         draft.mkdir()
         scenario = build_scenario(network, settings, Path(scratch))
+        if (chosen := run.folder / run_folder.CHOSEN_ROUTES).exists():
+            scenario = replace(scenario, route_files=(chosen.absolute(),))
         planned = run.folder / run_folder.PROGRAMS
         if planned.exists():
             shutil.copyfile(planned, draft / planned.name)

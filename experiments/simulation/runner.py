@@ -147,6 +147,7 @@ def _analysed(spec: RunSpec, simulated: Simulated, out: Path, started: float) ->
         "controlled_signals": simulated.controlled_signals,
         "taken_over_signals": [signal.id for signal in simulated.taken_over],
         "notices": simulated.notices,
+        "route_gaps": list(simulated.route_gaps),
     }
     (out / run_folder.RECORD).write_text(json_text(record), encoding="utf-8")
     rules = spec.settings.signals

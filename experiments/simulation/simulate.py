@@ -1,6 +1,7 @@
 """One run, from its checked description to SUMO's output files."""
 
 import functools
+import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,6 +12,7 @@ from controllers.supervisor import Supervisor
 from experiments.config.spec import RunSpec, Settings
 from experiments.simulation import backend
 from experiments.simulation.checks import check_scenario, read_log, scenario_notices
+from experiments.simulation.commuters import Commuters
 from experiments.simulation.step_loop import Actor, Outcome, run_steps
 from experiments.simulation.sumo_options import recording_arguments, write_recorders, write_scenario
 from networks.building.route_flows import mean_route_flows
@@ -33,6 +35,7 @@ class Simulated:
     notices: list[str]
     controlled_signals: list[str]  # set from outside SUMO
     taken_over: list[Signal]  # those, or the ones that a planner gave a program
+    route_gaps: Sequence[float] = ()  # of each day, if drivers re-routed
 
 
 def build_scenario(network: Network, settings: Settings, folder: Path) -> Scenario:
@@ -65,11 +68,36 @@ def make_context(spec: RunSpec, scenario: Scenario) -> tuple[Context, list[str]]
 
 def simulate(spec: RunSpec, out: Path, report: ShareDone) -> Simulated:
     """Write the outputs into `out`, and working files into its parent."""
-    settings, sim, controller = spec.settings, spec.settings.sim, spec.controller
+    settings, sim = spec.settings, spec.settings.sim
     scenario = build_scenario(spec.network, settings, out.parent)
     end_s = sim.end if sim.end is not None else scenario.end_s
     check_scenario(scenario, end_s, sim.warmup)
     settings.rings.find(scenario.roads)  # so that a mistake shows before the run
+    if not sim.reroute_days:
+        return _one_day(spec, scenario, end_s, out, report)
+    (out.parent / "router").mkdir()
+    commuters = Commuters(scenario, end_s, settings.seed, out.parent / "router")
+    days = sim.reroute_days + 1
+    for day in range(days):
+        is_last = day == days - 1
+        folder = out if is_last else out.parent / "day" / "out"
+        folder.mkdir(parents=True, exist_ok=True)
+
+        def report_day(share: float | None, day: int = day) -> None:
+            report((day + (share or 0)) / days)
+
+        done = _one_day(
+            spec, commuters.today(folder / run_folder.CHOSEN_ROUTES), end_s, folder, report_day
+        )
+        commuters.learn(folder, done.outcome.end_s, may_change=not is_last)
+        shutil.rmtree(out.parent / "day", ignore_errors=True)
+    return replace(done, route_gaps=commuters.gaps)
+
+
+def _one_day(
+    spec: RunSpec, scenario: Scenario, end_s: float | None, out: Path, report: ShareDone
+) -> Simulated:
+    settings, sim, controller = spec.settings, spec.settings.sim, spec.controller
     context, notices = make_context(spec, scenario)
 
     extras, programs = [write_recorders(out.parent, scenario.begin_s + sim.warmup)], []

@@ -10,13 +10,11 @@ from analysis.figures import plot_comparison
 from analysis.reports.report import write_report
 from analysis.reports.tables import Table, number
 from analysis.statistics import estimate, groups
-from experiments.studies.rivals import BASELINES, geometric_mean, over_best, scenario_cases
-from experiments.studies.study import OWN_TARGET, Study, crossed, each
+from experiments.studies.rivals import BASELINES, against_best, scenario_cases
+from experiments.studies.study import NO_PAPER, Study, crossed, each
+from experiments.studies.verdicts import below, never
 from networks.errors import ShingoError
 from networks.params import Count, OneOrMore, Positive
-
-_LOCK_UP_FACTOR = 1.5
-_MOST_MEAN_RATIO, _MOST_RATIO = 0.8, 0.97  # of lookahead's delay to the best baseline's
 
 
 @dataclass(frozen=True)
@@ -65,34 +63,19 @@ def _by_scenario(runs: pd.DataFrame, metric: str) -> Table:
 
 def _claims(study: Study, runs: pd.DataFrame, controller: str) -> None:
     own = runs[runs["controller"] == controller]
-    spread = (own["delay_s"] / own.groupby("network")["delay_s"].transform("median")).max()
+    locks = int(own["gridlock"].sum())
     study.claim(
-        f"{controller} has no gridlock and no seed over {_LOCK_UP_FACTOR} times the median",
-        OWN_TARGET,
-        f"{int(own['gridlock'].sum())} gridlocks; worst seed {spread:.2f} times the median",
-        not own["gridlock"].any() and spread <= _LOCK_UP_FACTOR,
+        f"{controller} has no gridlock",
+        NO_PAPER,
+        "",
+        never(locks, own["seed"].nunique(), f"{locks} in {len(own)} runs"),
     )
     rivals = [name for name in BASELINES if name in set(runs["controller"])]
     if controller in BASELINES:
         rivals = ["existing"] * ("existing" in rivals and controller != "existing")
-    if not rivals:
-        return
-    ratios = over_best(runs, controller, rivals, ["network"]).drop(columns="rival")
     rival = rivals[0] if len(rivals) == 1 else "the baseline with the least delay"
-    for metric in ["delay_s"] if controller in BASELINES else ratios.columns:
-        study.claim(
-            f"{controller} has no more {metric} than {rival}, on every scenario",
-            OWN_TARGET,
-            f"ratio {geometric_mean(ratios[metric]):.2f} (geometric mean), at worst "
-            f"{ratios[metric].max():.2f} on {ratios[metric].idxmax()}",
-            ratios[metric].max() <= 1,
-        )
-    if controller == "lookahead":
-        delay = ratios["delay_s"]
-        study.claim(
-            f"lookahead has at most {_MOST_MEAN_RATIO} of the delay of {rival} (geometric mean), "
-            f"and over {_MOST_RATIO} on no scenario",
-            OWN_TARGET,
-            ", ".join(f"{network} {ratio:.2f}" for network, ratio in delay.items()),
-            geometric_mean(delay) <= _MOST_MEAN_RATIO and delay.max() <= _MOST_RATIO,
-        )
+    metrics = ["delay_s"] if controller in BASELINES else ["delay_s", "delay_p95_s", "stops"]
+    for metric in metrics if rivals else ():
+        ratios, networks = against_best(runs, controller, rivals, metric)
+        claim = f"{controller} has less {metric} than {rival}, on every scenario"
+        study.claim(claim, NO_PAPER, "Ratio on", below(ratios, 1, networks))

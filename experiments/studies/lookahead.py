@@ -11,8 +11,9 @@ from analysis.figures.style import legend, looks
 from analysis.reports.tables import Table, number
 from analysis.statistics import mean_interval
 from experiments.config.words import overrides
-from experiments.studies.rivals import geometric_mean, over_best, scenario_cases
-from experiments.studies.study import OWN_TARGET, Case, Study, crossed, each
+from experiments.studies.rivals import against_best, geometric_mean, over_best, scenario_cases
+from experiments.studies.study import NO_PAPER, Case, Study, crossed, each
+from experiments.studies.verdicts import above, below
 from networks.errors import ShingoError
 from networks.params import Count, NonNegative, Positive, Share
 
@@ -51,15 +52,13 @@ def _sweep(
 ) -> pd.DataFrame:
     """Every level with every other case. The column `level` numbers the levels."""
     runs = study.sweep(name, crossed(levels, others), seeds)
-    if len(runs) != len(levels) * len(others) * seeds:
-        raise ShingoError(f"{name}: two of the settings give the same run")
     return runs.assign(level=np.arange(len(runs)) // len(others) % len(levels))
 
 
 def _against_baselines(
     study: Study, settings: Settings, name: str, levels: list[Case], scenes: list[Case]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The runs, and lookahead's ratios to the best baseline at each level on each network."""
+) -> pd.DataFrame:
+    """Tabulates lookahead against the best baseline at each level. Returns the runs."""
     rivals = [rival for rival in dict.fromkeys(settings.baselines) if rival != _OURS]
     others = crossed(scenes, each("controller", [*rivals, _OURS]))
     runs = _sweep(study, name, levels, others, settings.seeds)
@@ -82,14 +81,16 @@ def _against_baselines(
     header += ["Delay ratio", "95th percentile ratio", "Stops ratio", "Gridlocks"]
     caption = f"lookahead against the baseline with the least delay, over {settings.seeds} seeds."
     study.page.table(name, Table(caption, header, rows))
-    return runs, ratios
+    return runs
 
 
 def _demand(study: Study, settings: Settings, scenes: list[Case]) -> None:
     levels = each("sim.scale", settings.scales)
-    _, ratios = _against_baselines(study, settings, "demand", levels, scenes)
+    runs = _against_baselines(study, settings, "demand", levels, scenes)
     for level, scale in enumerate(settings.scales):
-        _claim_no_worse(study, f"at {scale:g} times the demand", ratios, level)
+        _claim_better(
+            study, settings, f"at {scale:g} times the demand", runs[runs["level"] == level]
+        )
 
 
 def _errors(study: Study, settings: Settings, scenes: list[Case]) -> None:
@@ -97,10 +98,10 @@ def _errors(study: Study, settings: Settings, scenes: list[Case]) -> None:
         {"sensing.miss_rate": miss_rate, "sensing.position_error": error_m}
         for miss_rate, error_m in settings.errors
     ]
-    runs, ratios = _against_baselines(study, settings, "errors", levels, scenes)
+    runs = _against_baselines(study, settings, "errors", levels, scenes)
     for level, (miss_rate, error_m) in enumerate(settings.errors):
         when = f"with {miss_rate:.0%} of vehicles missed and {error_m:g} m of position error"
-        _claim_no_worse(study, when, ratios, level)
+        _claim_better(study, settings, when, runs[runs["level"] == level])
     means = runs.groupby(["controller", "level", "network"])["delay_s"].mean()
     delays_s = means.groupby(["controller", "level"]).agg(geometric_mean).unstack("controller")
     caption = "Delay under sensor errors: the geometric mean over the scenarios."
@@ -112,15 +113,12 @@ def _errors(study: Study, settings: Settings, scenes: list[Case]) -> None:
         legend(ax, lines, delays_s.columns)
 
 
-def _claim_no_worse(study: Study, when: str, ratios: pd.DataFrame, level: int) -> None:
-    delay = ratios["delay_s"].xs(level)
-    study.claim(
-        f"lookahead has no more delay than the best baseline {when}, on every scenario",
-        OWN_TARGET,
-        f"ratio {geometric_mean(delay):.2f} (geometric mean), at worst {delay.max():.2f} on "
-        f"{delay.idxmax()}",
-        delay.max() <= 1,
+def _claim_better(study: Study, settings: Settings, when: str, runs: pd.DataFrame) -> None:
+    ratios, networks = against_best(
+        runs, _OURS, [name for name in settings.baselines if name != _OURS]
     )
+    claim = f"lookahead has less delay than the best baseline {when}, on every scenario"
+    study.claim(claim, NO_PAPER, "Ratio on", below(ratios, 1, networks))
 
 
 def _ablation(study: Study, settings: Settings, scenes: list[Case]) -> None:
@@ -142,13 +140,9 @@ def _ablation(study: Study, settings: Settings, scenes: list[Case]) -> None:
         worst = f"{by_network.max():.2f} on {by_network.idxmax()}" if flows.any() else "–"
         locks = f"{own['gridlock'].sum()} against {whole['gridlock'].sum()}"
         rows.append([name, *map(_percent, (delay, tail, stops)), worst, locks])
+        by_seed = (100 * np.log(delay)).groupby("seed").mean()
         study.claim(
-            f"lookahead is worse with {name}",
-            OWN_TARGET,
-            f"delay {_percent(delay)}%, 95th percentile {_percent(tail)}%, stops "
-            f"{_percent(stops)}%; gridlocks {locks}",
-            any(map(_has_risen, (delay, tail, stops)))
-            or own["gridlock"].sum() > whole["gridlock"].sum(),
+            f"lookahead has more delay with {name}", NO_PAPER, "Log percent", above(by_seed, 0)
         )
     caption = (
         "What taking one idea out adds, in log percent (100 ln ratio), with the 95% interval over "
@@ -166,8 +160,3 @@ def _log_percent(ratios: "pd.Series[float]") -> tuple[float, float]:
 
 def _percent(ratios: "pd.Series[float]") -> str:
     return number(*_log_percent(ratios))
-
-
-def _has_risen(ratios: "pd.Series[float]") -> bool:
-    mean, half_width = _log_percent(ratios)
-    return mean > half_width

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.studies.study import Case
+from experiments.studies.verdicts import paired_ratios
 from networks.errors import ShingoError
 
 BASELINES = (
@@ -61,3 +62,14 @@ def over_best(
 
 def geometric_mean(ratios: "pd.Series[float]") -> float:
     return float(np.exp(np.log(ratios).mean()))
+
+
+def against_best(
+    runs: pd.DataFrame, controller: str, rivals: Sequence[str], metric: str = "delay_s"
+) -> tuple[np.ndarray, list[str]]:
+    """`paired_ratios` by [seed, network] to the rival with the least delay there; the networks."""
+    best = over_best(runs, controller, rivals, ["network"])["rival"].sort_index()
+    own = runs.assign(value=runs[metric].mask(runs["cut_short"].eq(True)))
+    values = own.pivot(index="seed", columns=["network", "controller"], values="value")
+    ours, theirs = values[[(n, controller) for n in best.index]], values[list(best.items())]
+    return paired_ratios(ours, theirs), list(best.index)

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from analysis.reports.tables import Table, number
 from analysis.run_folder import Run
-from experiments.config.words import overrides
 from experiments.simulation.export import export_run
-from experiments.studies.study import OWN_TARGET, Case, Study
+from experiments.studies.study import NO_PAPER, Case, Study
+from experiments.studies.verdicts import below, ratio_below
 from networks.errors import ShingoError
 from networks.params import Count, OneOrMore, Positive
 from networks.sumo_files import sumo_tools
@@ -50,8 +50,8 @@ def run(study: Study, settings: Settings) -> None:
 
 def _shingo(study: Study, name: str, case: Case) -> tuple[float, Run]:
     folder = study.folder / "runs" / name
-    words = overrides({"experiment": "benchmark_rules", **case, "hydra.run.dir": folder})
-    command = [sys.executable, "-P", "-m", "experiments", "run", *words, *study.passed_on]
+    words = study.words({"experiment": "benchmark_rules", **case, "hydra.run.dir": folder})
+    command = [sys.executable, "-P", "-m", "experiments", "run", *words]
     return _seconds(command), Run(folder)
 
 
@@ -70,26 +70,27 @@ def _whole(study: Study, settings: Settings, name: str, scene: Case) -> list[lis
     if not config.exists():
         export_run(_shingo(study, "bare", {**scene, "controller": "existing"})[1], config.parent)
     bare = [sumo_tools.binary("sumo"), "-c", config, "--seed", 1, "--time-to-teleport", -1]
-    bare_s, timed = float("inf"), dict[str, tuple[float, dict[str, float]]]()
+    bare_s, timed = (
+        [],
+        {controller: list[tuple[float, Run]]() for controller in settings.controllers},
+    )
     for _ in range(settings.repeats):
-        bare_s = min(bare_s, _seconds([*bare, "--no-step-log", "--no-warnings"]))
-        for controller in settings.controllers:
-            seconds, done = _shingo(
-                study, f"{name}_{controller}", {**scene, "controller": controller}
-            )
-            if controller not in timed or seconds < timed[controller][0]:
-                timed[controller] = (seconds, done.record)
-    rows = [[name, "bare sumo", number(bare_s), "1.00", "", ""]]
-    for controller, (seconds, record) in timed.items():
-        figures = (seconds, seconds / bare_s, record["sumo_step_s"], record["control_s"])
+        bare_s.append(_seconds([*bare, "--no-step-log", "--no-warnings"]))
+        for controller, own in timed.items():
+            own.append(_shingo(study, f"{name}_{controller}", {**scene, "controller": controller}))
+    rows = [[name, "bare sumo", number(min(bare_s)), "1.00", "", ""]]
+    for controller, own in timed.items():
+        seconds, record = [x for x, _ in own], own[-1][1].record
+        figures = (
+            min(seconds),
+            min(seconds) / min(bare_s),
+            record["sumo_step_s"],
+            record["control_s"],
+        )
         rows.append([name, controller, *map(number, figures)])
         most = _MOST_RATIO.get(controller, _MOST_RATIO_PREDICTING)
-        study.claim(
-            f"{controller} takes at most {most} times bare SUMO's time on {name}",
-            OWN_TARGET,
-            f"{seconds / bare_s:.2f} times ({seconds:.1f} s against {bare_s:.1f} s)",
-            seconds <= most * bare_s,
-        )
+        claim = f"{controller} takes at most {most} times bare SUMO's time on {name}"
+        study.claim(claim, NO_PAPER, "Ratio", ratio_below(seconds, bare_s, most))
     return rows
 
 
@@ -104,30 +105,19 @@ def _growth(study: Study, settings: Settings) -> None:
         ].record
 
     duration_s = settings.grid_duration_s
-    base, wide, long = (
-        record(small, duration_s),
-        record(large, duration_s),
-        record(small, 10 * duration_s),
-    )
-    growth = wide["control_s"] / large**2 / (long["control_s"] / 10 / small**2)
-    study.claim(
+    shapes = ((small, duration_s), (large, duration_s), (small, 10 * duration_s))
+    repeats = [[record(*shape) for shape in shapes] for _ in range(settings.repeats)]
+    growth = [
+        wide["control_s"] / large**2 / (long["control_s"] / 10 / small**2)
+        for _, wide, long in repeats
+    ]
+    claim = (
         f"{controller}'s control time per signal grows at most 1.5 times from a {small} × {small} "
-        f"to a {large} × {large} grid",
-        OWN_TARGET,
-        f"{growth:.2f} times",
-        growth <= 1.5,
     )
-    if wide["peak_mb"]:
-        study.claim(
-            "The larger grid needs under 1 GB",
-            OWN_TARGET,
-            f"{wide['peak_mb']:.0f} MB",
-            wide["peak_mb"] < 1024,
-        )
-        ratio = long["stepping_peak_mb"] / base["stepping_peak_mb"]
-        study.claim(
-            "A run ten times as long needs no more memory while it steps (within 5%)",
-            OWN_TARGET,
-            f"{long['stepping_peak_mb']:.0f} MB against {base['stepping_peak_mb']:.0f} MB",
-            ratio <= 1.05,
-        )
+    study.claim(f"{claim}to a {large} × {large} grid", NO_PAPER, "Ratio", below(growth, 1.5))
+    if repeats[0][1]["peak_mb"]:
+        peaks_mb = [wide["peak_mb"] for _, wide, _ in repeats]
+        study.claim("The larger grid needs under 1 GB", NO_PAPER, "MB", below(peaks_mb, 1024))
+        ratios = [long["stepping_peak_mb"] / base["stepping_peak_mb"] for base, _, long in repeats]
+        claim = "A run ten times as long needs no more memory while it steps (within 5%)"
+        study.claim(claim, NO_PAPER, "Ratio", below(ratios, 1.05))

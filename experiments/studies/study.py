@@ -1,5 +1,6 @@
 """What every study shares: its settings, sweeps, page and claims."""
 
+import functools
 import importlib
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,25 +9,29 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
-from yaml import YAMLError
+from yaml import YAMLError, safe_load
 
 from analysis.collection import load_runs
 from analysis.reports.document import Document
 from analysis.reports.tables import Table
-from analysis.run_folder import json_text
+from analysis.run_folder import flattened, json_text
 from experiments.config.composition import CONF, Composer
-from experiments.config.words import overrides, tolerant
+from experiments.config.spec import RunSpec, make_spec
+from experiments.config.words import GROUPS, overrides, tolerant
+from experiments.studies.verdicts import Evidence
 from experiments.sweeps.sweep import run_sweep
 from networks.errors import ShingoError
 from networks.params import build, suggestion
 
 CLAIMS = "claims.json"
-OWN_TARGET = "not in the paper: a target of shingo's"
-# Seeds 1 to 5 were used to choose the controllers' defaults.
-FIRST_REPORTED_SEED = 101
+FINDINGS = "findings.json"
+NO_PAPER = "from no paper"
+# Seeds 1 to 5 are kept for choosing defaults and rivals' settings.
+FIRST_TUNING_SEED, FIRST_REPORTED_SEED = 1, 101
 
 Case = Mapping[str, Any]
 """Config keys and their values."""
@@ -38,10 +43,18 @@ class Study:
     page: Document
     composer: Composer
     passed_on: Sequence[str]  # the user's overrides, for every run
+    is_quick: bool = False
     claims: list[dict[str, Any]] = field(default_factory=list)
+    findings: list[dict[str, Any]] = field(default_factory=list)  # that go past the paper
+    _keys: dict[tuple[str, ...], set[str]] = field(default_factory=dict)
 
     def sweep(
-        self, name: str, cases: Iterable[Case], seeds: int | None, check: bool = True
+        self,
+        name: str,
+        cases: Iterable[Case],
+        seeds: int | None,
+        check: bool = True,
+        first_seed: int = FIRST_REPORTED_SEED,
     ) -> pd.DataFrame:
         """Run each case on `seeds` seeds, reusing what is there. One row per run, in order.
 
@@ -49,24 +62,92 @@ class Study:
         """
         cases = list(cases)
         if seeds is not None:
-            reported = range(FIRST_REPORTED_SEED, FIRST_REPORTED_SEED + seeds)
-            cases = [{**case, "seed": seed} for seed in reported for case in cases]
+            cases = [{**case, "seed": first_seed + k} for k in range(seeds) for case in cases]
         print(f"{name}: {len(cases)} runs", flush=True)
-        combinations = [[*overrides(case), *self.passed_on] for case in cases]
-        result = run_sweep(self.composer, combinations, self.folder / "runs" / name)
+        result = run_sweep(self.composer, list(map(self.words, cases)), self.folder / "runs" / name)
         if check:
             result.check()
-        return load_runs(result.runs)
+        if len(runs := load_runs(result.runs)) != len(cases):
+            raise ShingoError(
+                f"{name}: two of its runs are the same; is a key that it varies overridden?"
+            )
+        return runs
+
+    def best(
+        self,
+        name: str,
+        scenes: Sequence[Case],
+        options: Sequence[Case],
+        seeds: int,
+        metric: str = "delay_s",
+        sign: int = 1,
+    ) -> list[Case]:
+        """For each scene, the option with the least `sign` × `metric` on the tuning seeds."""
+        if len(options) == 1:
+            return list(options) * len(scenes)
+        runs = self.sweep(
+            f"tuning/{name}", crossed(scenes, options), seeds, first_seed=FIRST_TUNING_SEED
+        )
+        means = sign * table_of(runs, metric, len(scenes), len(options)).mean(axis=0)
+        return [options[k] for k in np.nan_to_num(means, nan=np.inf).argmin(axis=1)]
+
+    def words(self, case: Case) -> list[str]:
+        """With the user's overrides, apart from keys of other controllers and networks."""
+        choices = tuple(overrides({key: case[key] for key in GROUPS if key in case}))
+        if self.passed_on and choices not in self._keys:
+            self._keys[choices] = set(self.composer.keys(self.composer.compose(choices)))
+        keys = ((word, word.lstrip("+~").partition("=")[0]) for word in self.passed_on)
+        fitting = (
+            word for word, key in keys if key in self._keys[choices] or key not in _choices_keys()
+        )
+        return [*overrides(case), *fitting]
+
+    def spec(self, case: Case) -> RunSpec:
+        """For a part that needs no SUMO run."""
+        config = self.composer.resolve(self.composer.compose(self.words(case)))
+        return make_spec(config, self.composer.code_dirs)
 
     def without(self, *prefixes: str) -> "Study":
-        """For runs that such overrides of the user's do not fit, or are already built into."""
+        """For runs that such overrides of the user's are already built into."""
         kept = [word for word in self.passed_on if not word.lstrip("+~").startswith(prefixes)]
         return replace(self, passed_on=kept)
 
-    def claim(self, claim: str, paper: str, measured: str, holds: object) -> None:
-        self.claims.append(
-            {"claim": claim, "paper": paper, "measured": measured, "holds": bool(holds)}
-        )
+    def claim(self, claim: str, paper: str, statistic: str, evidence: Evidence) -> None:
+        self.claims.append(self._entry(claim, paper, statistic, evidence))
+
+    def finding(self, claim: str, statistic: str, evidence: Evidence) -> None:
+        self.findings.append(self._entry(claim, NO_PAPER, statistic, evidence))
+
+    def _entry(self, claim: str, paper: str, statistic: str, evidence: Evidence) -> dict[str, Any]:
+        verdict = "undecided" if self.is_quick else evidence.verdict
+        measured = f"{statistic} {evidence.measured}".strip()
+        return {
+            "claim": claim,
+            "paper": paper,
+            "measured": measured,
+            "holds": verdict == "holds",
+            "verdict": verdict,
+        }
+
+
+def table_of(runs: pd.DataFrame, metric: str, *shape: int) -> np.ndarray:
+    """A sweep's figures by [seed, ...]. A run that was cut short has none."""
+    values = runs[metric].mask(runs["cut_short"].eq(True)).to_numpy(dtype=np.float64)
+    return values.reshape(-1, *shape)
+
+
+@functools.cache
+def _choices_keys() -> set[str]:
+    files = (
+        (group, file)
+        for group in ("network", "controller")
+        for file in (CONF / group).rglob("*.yaml")
+    )
+    return {
+        f"{group}.{key}"
+        for group, file in files
+        for key in flattened(safe_load(file.read_text(encoding="utf-8")))
+    }
 
 
 def crossed(*choices: Sequence[Case]) -> list[Case]:
@@ -106,17 +187,27 @@ def run_study(
     checked, rest = split_settings(name, quick, settings)
     composer = Composer(config_dir)
     passed_on = [tolerant(setting, is_sweep=False) for setting in rest]
-    (folder / CLAIMS).unlink(missing_ok=True)
-    title = f"Study: {name}" + " (quick: too small to conclude from)" * quick
-    study = Study(folder.absolute(), Document(folder, title), composer, passed_on)
+    for file in (CLAIMS, FINDINGS):
+        (folder / file).unlink(missing_ok=True)
+    title = f"Study: {name}" + " (quick: too small to decide anything)" * quick
+    study = Study(folder.absolute(), Document(folder, title), composer, passed_on, quick)
     _module(name).run(study, checked)
-    rows = [
-        [c["claim"], c["paper"], c["measured"], "yes" if c["holds"] else "NO"] for c in study.claims
-    ]
-    table = Table("Claims, tested on these runs.", ["Claim", "Paper", "Measured", "Holds"], rows)
-    study.page.table("claims", table, first=True)
+    for file, caption, entries in (
+        (FINDINGS, "Beyond the paper.", study.findings),
+        (CLAIMS, "Claims.", study.claims),
+    ):
+        keys = [
+            "claim",
+            *["paper"] * any(x["paper"] != NO_PAPER for x in entries),
+            "measured",
+            "verdict",
+        ]
+        if entries:
+            rows = [[entry[key] for key in keys] for entry in entries]
+            table = Table(f"{caption} ± is a 95% interval.", [key.title() for key in keys], rows)
+            study.page.table(Path(file).stem, table, first=True)
+        (folder / file).write_text(json_text(entries), encoding="utf-8")
     study.page.write_page()
-    (folder / CLAIMS).write_text(json_text(study.claims), encoding="utf-8")
     return study
 
 

@@ -13,7 +13,7 @@ from controllers.clayton import Feed, Stream, Street, best_offsets, wait_per_cyc
 from controllers.clayton.flows import dispersed, merged, windows
 from controllers.clayton.queues import steady_queue, waits_by_delay
 from experiments.config.composition import Composer
-from experiments.studies.corridor_plan import CorridorPlan
+from experiments.studies.morioka.corridor_plan import CorridorPlan
 
 
 @pytest.mark.parametrize(("q", "q0", "wait"), [(342, 0, 63.42), (342, 3, 199.92), (900, 2, 400.72)])

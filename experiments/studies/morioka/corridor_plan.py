@@ -1,9 +1,10 @@
 """A plan for the generated corridor in the single street's exact model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from controllers.clayton.planner import Coordinated, Plan
+from controllers.interface.methods import Context
 from experiments.config.composition import Composer
 from experiments.config.spec import make_spec
 from experiments.simulation.simulate import make_context
@@ -16,6 +17,8 @@ from networks.scenario import Scenario
 class CorridorPlan:
     corridor: Corridor
     plan: Plan
+    planner: Coordinated
+    context: Context
 
     @classmethod
     def make(cls, composer: Composer, overrides: Sequence[str]) -> "CorridorPlan":
@@ -25,7 +28,12 @@ class CorridorPlan:
             raise ShingoError("a plan needs network=corridor, and controller=clayton or maxband")
         context, _ = make_context(spec, Scenario(corridor.net_file(), ()))
         planner.arterial = tuple(corridor.signal_ids)
-        return cls(corridor, planner.plan(context, corridor.route_flows()))
+        return cls(corridor, planner.plan(context, corridor.route_flows()), planner, context)
+
+    def at_cycle(self, cycle_s: int) -> Plan:
+        return replace(self.planner, cycle_s=cycle_s).plan(
+            self.context, self.corridor.route_flows()
+        )
 
     def wait_s_per_h(self, main_only: bool = False) -> float:
         outcomes = self.plan.outcomes()

@@ -1,4 +1,4 @@
-"""Yanai's theory: its figures, and a test against the routes that SUMO's router chooses."""
+"""The paper's figures, and a check of the theory's fastest routes against SUMO's router."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,9 +10,11 @@ from analysis.figures.ring_theory import plot_cases, plot_per_radian, plot_radii
 from analysis.figures.style import legend
 from analysis.run_folder import Run
 from analysis.statistics import mean_interval
-from experiments.studies import ring_feedback
-from experiments.studies.study import OWN_TARGET, Study, crossed, each
+from experiments.studies.ring_road.cities import ring_city
+from experiments.studies.study import Study, crossed, each
+from experiments.studies.verdicts import below
 from networks.params import Bounds, Count, OneOrMore, Positive
+from networks.ring_radial import RingRadial
 from networks.rings.speed_fields import SpeedField
 from networks.rings.theory import RingTheory
 
@@ -21,7 +23,7 @@ _RADIAL_KMH, _RING_KMH = 40.0, 60.0
 
 
 @dataclass(frozen=True)
-class Settings(ring_feedback.Settings):
+class Settings:
     radius_m: Positive
     r1_rings: OneOrMore[Annotated[int, Bounds(2, _RINGS - 1)]]
     light_trips: Count
@@ -31,12 +33,16 @@ class Settings(ring_feedback.Settings):
 def run(study: Study, settings: Settings) -> None:
     _papers_figures(study)
     _light_traffic(study, settings)
-    ring_feedback.run(study, settings)
 
 
 def _theory(radius_m: float, r1_m: float) -> RingTheory:
     ring_speed = SpeedField("saturating", _RING_KMH, knee_m=r1_m)
     return RingTheory(SpeedField(kmh=_RADIAL_KMH), ring_speed, radius_m)
+
+
+def _ring_loads(city: RingRadial) -> np.ndarray:
+    theory = RingTheory(city.radial_speed, city.ring_speed, city.radius_m, city.centre)
+    return theory.ring_loads(np.arange(1, city.rings + 1) * city.spacing_m, city.spokes)
 
 
 def _papers_figures(study: Study) -> None:
@@ -53,13 +59,6 @@ def _papers_figures(study: Study) -> None:
     ):
         with study.page.figure(name, caption) as figure:
             plot(figure.subplots(), theory)
-    narrow_m, wide_m = theory.r2_m([1.0, np.pi])
-    study.claim(
-        "r2 grows as the angle falls",
-        "stated in the text, against its own equation 29",
-        f"r2 is {wide_m / 1000:.2f} km at α = π, and {narrow_m / 1000:.2f} km at α = 1",
-        narrow_m > wide_m,
-    )
 
 
 def _light_traffic(study: Study, settings: Settings) -> None:
@@ -73,45 +72,28 @@ def _light_traffic(study: Study, settings: Settings) -> None:
     cases = crossed([city], each("network.ring_speed.knee_m", knees_m))
     folders = study.sweep("light", cases, settings.seeds)["folder"]
     shares = [[r["share"] for r in Run(Path(f)).metrics["rings"].values()] for f in folders]
-    measured = np.reshape(shares, (settings.seeds, len(knees_m), _RINGS))
-    predicted = np.array(
-        [_theory(settings.radius_m, c).ring_loads(rings_m, _SPOKES) for c in knees_m]
-    )
-    study.page.heading("Light traffic")
+    measured = np.reshape(shares, (settings.seeds, len(knees_m), -1))
+    cities = [ring_city(study, case) for case in cases]
+    predicted = np.array([_ring_loads(own) for own in cities])
+    study.page.heading("A router check")
+    numbers = range(1, predicted.shape[1] + 1)
     caption = "Each ring's share of ring flow: theory (bars) and SUMO (points, 95% intervals)."
     with study.page.figure("light_traffic", caption, columns=2, height_inches=2.2) as figure:
         axes = figure.subplots(1, len(knees_m), sharey=True, squeeze=False)[0]
         for i, ax in enumerate(axes):
             means, widths, _ = zip(*map(mean_interval, measured[:, i].T), strict=True)
-            bars = ax.bar(range(1, _RINGS + 1), predicted[i], color="0.8")
-            points = ax.errorbar(range(1, _RINGS + 1), means, widths, ls="", marker="o")
+            bars = ax.bar(numbers, predicted[i], color="0.8")
+            points = ax.errorbar(numbers, means, widths, ls="", marker="o")
             ax.set(
                 xlabel="Ring",
-                xticks=range(1, _RINGS + 1),
+                xticks=numbers,
                 title=f"r1 at ring {settings.r1_rings[i]}",
             )
         axes[0].set_ylabel("Share of ring flow")
         legend(axes[0], [bars, points], ["theory", "SUMO"])
-    mean = measured.mean(axis=0)
-    distances = np.abs(mean - predicted).sum(axis=1) / 2
-    study.claim(
-        "The theory predicts SUMO's ring loads, to a total variation distance of 0.10",
-        OWN_TARGET,
-        ", ".join(f"{distance:.3f}" for distance in distances),
-        distances.max() <= 0.1,
-    )
-    pairs = list(zip(settings.r1_rings, mean, strict=True))
-    peaks = [int(np.diff(loads, prepend=0).argmax()) + 1 for _, loads in pairs]
-    study.claim(
-        "The ring at r1 attracts traffic, so a peak of load moves with r1",
-        "shown by overlaid routes",
-        f"for r1 at rings {settings.r1_rings} the load rises most steeply at rings {peaks}",
-        all(loads[ring - 1] > max(loads[ring - 2], loads[ring]) for ring, loads in pairs),
-    )
-    busiest = [int(loads.argmax()) + 1 for _, loads in pairs]
-    study.claim(
-        "The ring at r1 is the busiest",
-        "implied for dense rings",
-        f"for r1 at rings {settings.r1_rings} the busiest are {busiest}",
-        busiest == settings.r1_rings,
+    distances = np.abs(measured - predicted).sum(axis=2) / 2
+    study.finding(
+        "Router check: on empty roads, duarouter and the theory load the rings alike, within 0.1",
+        "Total variation distance for r1 at",
+        below(distances, 0.1, [f"ring {ring}" for ring in settings.r1_rings]),
     )

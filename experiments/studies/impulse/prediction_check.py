@@ -11,10 +11,9 @@ from controllers import Context, Controller, Observation
 from controllers.interface.methods import DECISION_PERIOD_S
 from controllers.prediction import Predictor
 from controllers.prediction.assignment import Car
-from experiments.config.spec import make_spec
-from experiments.config.words import overrides
 from experiments.simulation import runner
-from experiments.studies.study import FIRST_REPORTED_SEED, OWN_TARGET, Study
+from experiments.studies.study import FIRST_REPORTED_SEED, Study
+from experiments.studies.verdicts import below
 from networks.signals.model import Phase
 
 _STAGE_S = 25
@@ -65,18 +64,22 @@ class Forecaster(Controller):
         return ahead_s, late_s
 
 
-def run(study: Study, duration_s: float) -> None:
+def _errors_s(study: Study, duration_s: float, seed: int) -> tuple[np.ndarray, np.ndarray]:
     case: dict[str, object] = {"network": "grid", "network.rows": 1, "network.columns": 1}
-    case |= {"network.turn_share": 0}
-    case |= {"network.flow_vph": 450, "sensing.mode": "connected", "sim.end": duration_s}
-    case |= {"seed": FIRST_REPORTED_SEED}
-    spec = make_spec(study.composer.resolve(study.composer.compose(overrides(case))))
-    forecaster, folder = Forecaster(), study.folder / "runs" / "prediction"
+    case |= {"network.turn_share": 0, "network.flow_vph": 450, "controller": "existing"}
+    case |= {"sensing.mode": "connected", "sim.end": duration_s, "seed": seed}
+    spec = study.without("network.rows", "network.columns").spec(case)
+    forecaster, folder = Forecaster(), study.folder / "runs" / "prediction" / f"seed={seed}"
     node = {"_target_": f"{__name__}.Forecaster", "name": "forecaster"}
     spec = replace(spec, config={**spec.config, "controller": node}, controller=forecaster)
     runner.prepare(folder, spec.config)
     runner.execute(folder, spec)
-    ahead_s, late_s = forecaster.errors_s()
+    return forecaster.errors_s()
+
+
+def run(study: Study, duration_s: float, seeds: int) -> None:
+    by_seed = [_errors_s(study, duration_s, FIRST_REPORTED_SEED + k) for k in range(seeds)]
+    ahead_s, late_s = np.hstack(by_seed)
     rows = []
     for low_s, high_s in pairwise(_BANDS_S):
         own_s = late_s[(low_s <= ahead_s) & (ahead_s < high_s)]
@@ -89,10 +92,8 @@ def run(study: Study, duration_s: float) -> None:
     )
     study.page.heading("The predictor")
     study.page.table("prediction", Table(caption, header, rows))
-    error_s = float(np.median(np.abs(late_s)))
-    study.claim(
+    study.finding(
         f"The predictor foresees crossings up to {_HORIZON_S} s ahead, to a median error of 1 s",
-        OWN_TARGET,
-        f"{error_s:.2f} s over {len(late_s)} forecasts",
-        error_s <= 1,
+        "Median error in s:",
+        below([np.median(np.abs(own_s)) for _, own_s in by_seed], 1),
     )
