@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from analysis import compare, load_run, load_runs, summarise, write_report
     from controllers import Controller, Observation, Planner
-    from experiments import run, sweep
+    from experiments import env, parallel_env, run, sweep
     from networks import ShingoError
 
 __version__ = "0.2.0"
@@ -19,8 +19,10 @@ __all__ = [
     "ShingoError",
     "__version__",
     "compare",
+    "env",
     "load_run",
     "load_runs",
+    "parallel_env",
     "run",
     "summarise",
     "sweep",
@@ -31,7 +33,7 @@ _HOMES = {
     "networks": ("ShingoError",),
     "controllers": ("Controller", "Observation", "Planner"),
     "analysis": ("compare", "load_run", "load_runs", "summarise", "write_report"),
-    "experiments": ("run", "sweep"),
+    "experiments": ("env", "parallel_env", "run", "sweep"),
 }
 
 

@@ -25,7 +25,7 @@ class Supervisor:
         self._sensors = Sensors(context, probe)
         self._next_decision_s = -float("inf")
         self._observations: dict[str, Observation] = {}
-        turns = guarded_turns(context)
+        turns, controlled = guarded_turns(context), set(controller.signals_to_control(context))
         self._units = []
         for signal in context.signals.values():
             lights = Transitions(signal, context.rules, context.step_s)
@@ -33,7 +33,8 @@ class Supervisor:
             view = self._sensors.views[signal.id]
             seen = Observation(0.0, signal, lights, frozenset(), True, self._observations, view)
             self._observations[signal.id] = seen
-            self._units.append((seen, lights, guard, view, turns[signal.id]))
+            if signal.id in controlled:
+                self._units.append((seen, lights, guard, view, turns[signal.id]))
         controller.start(context)
 
     def step(

@@ -36,7 +36,7 @@ def run(
         spec = make_spec(composer.resolve(composed), composer.code_dirs, controller=controller)
         folder = Path(out or composer.hydra_value(composed, "run.dir")).absolute()
         if out is None and not any(word.startswith("hydra.run.dir=") for word in words):
-            folder = _unused(folder)
+            folder = runner.unused_folder(folder)
         runner.prepare(folder, spec.config)
         with display.run_progress(spec.config["controller"]["name"]) as report:
             return runner.execute(folder, spec, report)
@@ -72,16 +72,3 @@ def _around(controller: object, words: list[str]) -> list[str]:
         if key.partition(".")[0] == "controller" and key != "controller.name":
             raise ShingoError(f"{key}: the controller is given as an object; set it there")
     return ["controller=existing", f"controller.name={quote(type(controller).__name__)}", *words]
-
-
-def _unused(folder: Path) -> Path:
-    """Hydra names folders by the second, and two runs can start within one."""
-    candidate, number = folder, 1
-    while True:
-        try:
-            candidate.mkdir(parents=True)
-        except FileExistsError:
-            number += 1
-            candidate = folder.with_name(f"{folder.name}-{number}")
-        else:
-            return candidate

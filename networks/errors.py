@@ -1,6 +1,8 @@
 """The one kind of error that users see without a traceback."""
 
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class ShingoError(Exception):
@@ -16,3 +18,18 @@ def describe(error: BaseException) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     place = next((f for f in reversed(frames) if "site-packages" not in f.filename), frames[-1])
     return f"{place.filename}, line {place.lineno}: {type(error).__name__}: {error}"
+
+
+@contextmanager
+def missing_extra(extra: str, needed_by: str) -> Iterator[None]:
+    """Around the imports of optional packages."""
+    try:
+        yield
+    except ImportError as error:
+        raise MissingExtra(
+            f"{needed_by} needs {error.name}: pip install 'shingo[{extra}]'"
+        ) from None
+
+
+class MissingExtra(ShingoError, ImportError):
+    pass

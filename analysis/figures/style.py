@@ -33,12 +33,13 @@ _COLOURS = {
     "cyclic_pressure": "#CC3311",
     "delay_based": "#EE3377",
     "sumo_tools": "#997700",
+    "policy": "#66CCEE",
 }
 # From his "bright" and "vibrant" schemes, for everything else.
 SERIES = ("#0077BB", "#EE7733", "#009988", "#CC3311", "#33BBEE", "#EE3377", "#CCBB44")
 # Okabe and Ito's green, yellow and vermilion, which stay apart without colour vision.
 LIGHTS = {"G": "#009E73", "g": "#9AD8C5", "y": "#F0E442", "r": "#D55E00"}
-_MARKERS = "osD^vP<X>*hpd8H1"
+_MARKERS = "osD^vP<X>*hpd8H12"
 _JAPANESE_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Yu Gothic", "Meiryo", "IPAexGothic")
 
 

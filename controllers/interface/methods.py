@@ -1,7 +1,7 @@
 """What a control method implements, and what it is told before the run."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -49,6 +49,10 @@ class Controller(ABC):
     keeps_phase_order: ClassVar[bool] = False
     """It asks for the program's phases in their order. A turn that has to give way in a following
     phase then does so from the start of its green, which saves it a stop."""
+
+    def signals_to_control(self, context: Context) -> Collection[str]:
+        """The signals that it decides for. The others keep their programs."""
+        return context.signals
 
     def start(self, context: Context) -> None:  # noqa: B027
         """Called once before the first decision."""

@@ -115,6 +115,24 @@ def _parser() -> argparse.ArgumentParser:
     tune.add_argument("--out", type=Path, help="the folder (default outputs/tune_NAME)")
     tune.add_argument("-cd", "--config-dir", type=Path, help="your own YAML files")
 
+    train = command("train", "train one DQN for all signals; it needs shingo[train]", listing)
+    train.add_argument("overrides", nargs="*", metavar="key=value", help="as for run")
+    train.add_argument("--minutes", type=float, default=30, help="the budget (%(default)g)")
+    train.add_argument(
+        "--pad-to",
+        type=int,
+        default=8,
+        help="the most phases that the model can choose from (%(default)d)",
+    )
+    train.add_argument(
+        "--reward", default="delay", help="queue, delay, waiting_time or pressure (%(default)s)"
+    )
+    train.add_argument(
+        "--seed", type=int, default=1, help="of the learner and its episodes (%(default)d)"
+    )
+    train.add_argument("--out", type=Path, default=Path("outputs/policy"), help="(%(default)s)")
+    train.add_argument("-cd", "--config-dir", type=Path, help="your own YAML files")
+
     report = command("report", "turn a folder of runs into tables and figures")
     report.add_argument("folder", type=Path)
     report.add_argument("--baseline", help="a controller, or key=value, to compare with")

@@ -37,12 +37,12 @@ def export_run(run: Run, folder: Path) -> Path:
         if (chosen := run.folder / run_folder.CHOSEN_ROUTES).exists():
             scenario = replace(scenario, route_files=(chosen.absolute(),))
         planned = run.folder / run_folder.PROGRAMS
-        if planned.exists():
-            shutil.copyfile(planned, draft / planned.name)
-            taken_over = [item.attrib["id"] for item in xml_files.children(planned)]
-        elif taken_over := run.record["controlled_signals"]:
-            write_programs(draft / planned.name, loadable(list(_replayed(run)), scenario))
-        extras = [draft / planned.name] * bool(taken_over)
+        extras = [shutil.copyfile(planned, draft / planned.name)] if planned.exists() else []
+        taken_over = [item.attrib["id"] for file in extras for item in xml_files.children(file)]
+        if controlled := run.record["controlled_signals"]:
+            path = draft / ("replay.add.xml" if extras else planned.name)
+            extras.append(write_programs(path, loadable(list(_replayed(run)), scenario)))
+            taken_over += controlled
         end_s = run.record["end_s"]
         write_scenario(draft / _NAME, scenario, settings, end_s, taken_over, extras, copies=True)
         draft.replace(folder)

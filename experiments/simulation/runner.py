@@ -80,6 +80,19 @@ def prepare(folder: Path, config: Config, order: Order | None = None) -> None:
     _write_atomically(folder / run_folder.CONFIG, config_text(config))
 
 
+def unused_folder(folder: Path) -> Path:
+    """Makes the folder, or one with a number after its name if that exists."""
+    candidate, number = folder, 1
+    while True:
+        try:
+            candidate.mkdir(parents=True)
+        except FileExistsError:
+            number += 1
+            candidate = folder.with_name(f"{folder.name}-{number}")
+        else:
+            return candidate
+
+
 def config_text(config: Config) -> str:
     return yaml.safe_dump(config, allow_unicode=True, sort_keys=False)
 

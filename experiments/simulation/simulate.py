@@ -101,14 +101,16 @@ def _one_day(
     context, notices = make_context(spec, scenario)
 
     extras, programs = [write_recorders(out.parent, scenario.begin_s + sim.warmup)], []
-    controlled = list(context.signals) if isinstance(controller, Controller) else []
+    controlled = (
+        list(controller.signals_to_control(context)) if isinstance(controller, Controller) else []
+    )
     if isinstance(controller, Planner):
         demand = functools.cache(lambda: scaled_demand(scenario, end_s, sim.scale))
         if programs := loadable(_planned(controller, context, demand), scenario):
             write_programs(out / run_folder.PROGRAMS, programs)
             extras.insert(0, write_programs(out.parent / run_folder.PROGRAMS, programs))
     notices += controller.notices() if callable(controller.notices) else []
-    taken_over = controlled or [program.signal_id for program in programs]
+    taken_over = [*controlled, *(program.signal_id for program in programs)]
     notices += scenario_notices(scenario, bool(taken_over))
     if not context.signals:
         notices.append("the network has no signal to control")

@@ -1,0 +1,74 @@
+"""What an agent's action means. Training and a trained policy share it, so that they agree."""
+
+from collections.abc import Callable, Collection, Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from controllers.interface.methods import Context
+from controllers.interface.observation import Observation
+from controllers.policy.features import Observe, Seen
+from networks.errors import ShingoError
+from networks.signals.model import Phase
+
+Vector = NDArray[np.float32]
+Mask = NDArray[np.int8]
+_EPSILON_S = 1e-6
+
+
+class Agents:
+    """An action is the number of a phase of the signal's program. A masked one changes nothing."""
+
+    def __init__(
+        self,
+        context: Context,
+        signal_ids: Collection[str],
+        observe: Observe,
+        period_s: float,
+        pad_to: int | None,
+        choose: Callable[[], Mapping[str, int]],
+    ) -> None:
+        """`choose` is asked once in each period, for all of them."""
+        self.seen: dict[str, Seen] = {}
+        self._context, self._observe, self._choose = context, observe, choose
+        self._period_s, self._pad_to, self._next_s = period_s, pad_to, -np.inf
+        self._chosen = dict.fromkeys(signal_ids, 0)
+        self._width = 0  # of the longest flat observation
+        for name in signal_ids:
+            if pad_to and (count := len(context.signals[name].phases)) > pad_to:
+                raise ShingoError(f"pad_to: signal {name} has {count} phases, more than {pad_to}")
+
+    def decide(self, observation: Observation) -> Phase:
+        if observation.time_s + _EPSILON_S >= self._next_s:
+            self._next_s = observation.time_s + self._period_s
+            if not self.seen:
+                self.seen = {i: Seen.of(observation.others[i], self._context) for i in self._chosen}
+                self._width = max(np.size(self._observe(seen)) for seen in self.seen.values())
+            for name, action in self._choose().items():
+                if 0 <= action < len(mask := self.mask(name)) and mask[action]:
+                    self._chosen[name] = action
+        return observation.signal.phases[self._chosen[observation.signal.id]]
+
+    def mask(self, name: str) -> Mask:
+        """Any phase once the present one has had its minimum green; until then, only that."""
+        observation = self.seen[name].observation
+        mask = np.zeros(self._pad_to or len(observation.signal.phases), np.int8)
+        mask[: len(observation.signal.phases)] = observation.can_switch
+        mask[self._chosen[name]] = 1
+        return mask
+
+    def vector(self, name: str) -> Vector:
+        """Padding gives a table `pad_to` rows, and a list the length of the longest."""
+        values = np.asarray(self._observe(self.seen[name]), np.float32)
+        if not np.isfinite(values).all():
+            raise ShingoError(f"the observation of signal {name} must hold finite numbers")
+        if not self._pad_to:
+            return values.ravel()
+        size = self._pad_to * values.shape[1] if values.ndim == 2 else self._width
+        if values.size > size:
+            raise ShingoError(
+                f"the observation of signal {name} has more rows than pad_to, or grew"
+            )
+        padded = np.zeros(size, np.float32)
+        padded[: values.size] = values.ravel()
+        return padded

@@ -1,0 +1,48 @@
+"""`shingo train`"""
+
+from argparse import Namespace
+from pathlib import Path
+
+from experiments import display
+from experiments.learning import parallel_env
+from networks.errors import ShingoError, missing_extra
+
+
+def main(arguments: Namespace) -> None:
+    folder: Path = arguments.out
+    if not 0 < arguments.minutes < 1e6:
+        raise ShingoError(f"--minutes: must be above 0, not {arguments.minutes:g}")
+    if (model_file := folder / "model.zip").exists():
+        raise ShingoError(f"{model_file}: it exists already; choose another --out")
+    with missing_extra("train", "shingo train"):
+        from experiments.learning.training import train
+    folder.mkdir(parents=True, exist_ok=True)
+    options = {"pad_to": arguments.pad_to, "reward": arguments.reward}
+    env = parallel_env(*arguments.overrides, **options, config_dir=arguments.config_dir)
+    try:
+        with display.run_progress("training") as report:
+            model, delays_s = train(env, 60 * arguments.minutes, arguments.seed, report)
+    finally:
+        env.close()
+    # The schedules hold the clock of this training.
+    model.save(model_file, exclude=["exploration_schedule", "lr_schedule"])
+    _draw(folder, delays_s)
+    print(f"Trained on {len(delays_s)} whole episodes and {model.num_timesteps:,} actions.")
+    print(f"Wrote {folder / 'learning.png'}, and a model for controller.path={model_file}")
+
+
+def _draw(folder: Path, delays_s: list[float]) -> None:
+    from analysis.figures.style import new_figure, save
+
+    rows = (f"{episode},{delay_s}\n" for episode, delay_s in enumerate(delays_s, start=1))
+    (folder / "learning.csv").write_text("episode,delay_s\n" + "".join(rows))
+    with new_figure() as figure:
+        ax = figure.subplots()
+        ax.plot(range(1, len(delays_s) + 1), delays_s, marker=".")
+        ax.set(
+            xlabel="Episode",
+            ylabel="Delay while exploring (s)",
+            yscale="log" if any(delays_s) else "linear",
+        )
+        for suffix in ("png", "pdf"):
+            save(figure, folder / f"learning.{suffix}")

@@ -1,0 +1,162 @@
+import gc
+import os
+import subprocess
+import sys
+import warnings
+
+import gymnasium
+import numpy as np
+import pytest
+from audit import assert_rules_hold
+from gymnasium.utils.env_checker import check_env
+from pettingzoo.test import parallel_api_test, parallel_seed_test
+
+import shingo
+from controllers.policy import REWARDS, Policy
+
+GRID = [
+    "network=grid",
+    "network.rows=1",
+    "network.columns=2",
+    "experiment=street_rules",
+    "sim.end=150",
+]
+
+
+def longest_queue(vector, mask):
+    return int(np.argmax((vector.reshape(len(mask), -1)[:, 3] + 0.01) * mask))
+
+
+def play(env, seed):
+    vectors, infos = env.reset(seed=seed)
+    rewards = []
+    while env.agents:
+        actions = {
+            name: longest_queue(vectors[name], infos[name]["action_mask"]) for name in env.agents
+        }
+        vectors, reward, ended, truncated, infos = env.step(actions)
+        rewards.append(reward)
+    assert all(truncated.values()) and not any(ended.values())
+    return rewards, next(iter(infos.values()))["metrics"]
+
+
+def children():
+    return subprocess.run(
+        ["ps", "-o", "args=", "--ppid", str(os.getpid())], capture_output=True, text=True
+    ).stdout.count("learning.worker")
+
+
+@pytest.mark.parametrize("network", ["junction", "ring_radial"])
+def test_both_libraries_accept_it_without_warnings(network):
+    words = [f"network={network}", "sim.end=40"]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        check_env(single := shingo.env(*words))
+        parallel_api_test(parallel := shingo.parallel_env(*words))
+    single.close(), parallel.close()
+
+
+def test_an_episode_is_the_run_of_the_same_policy(tmp_path):
+    env = shingo.parallel_env(*GRID, pad_to=4, out=tmp_path / "episodes")
+    rewards, metrics = play(env, 101)
+    assert (
+        len(rewards) == 30 and play(env, 102)[1] != metrics and play(env, 101) == (rewards, metrics)
+    )
+    env.close()
+    run = shingo.run(
+        *GRID, "seed=101", controller=Policy(longest_queue, pad_to=4), out=tmp_path / "run"
+    )
+    assert run.metrics == metrics == shingo.load_run(tmp_path / "episodes/seed=101").metrics
+    assert assert_rules_hold(run, 3, 2, 5)
+    parallel_seed_test(lambda: shingo.parallel_env(*GRID), 20)
+
+
+@pytest.mark.parametrize("others", ["sotl", "webster"])
+def test_the_other_signals_run_their_controller_and_random_actions_are_safe(others, tmp_path):
+    env = shingo.env(
+        *GRID,
+        f"controller={others}",
+        signal="x2y1",
+        reward=lambda seen: seen.observation.time_s,
+        out=tmp_path,
+    )
+    env.reset(seed=1)
+    env.action_space.seed(1)
+    steps = [env.step(env.action_space.sample()) for _ in range(30)]
+    assert [reward for _, reward, *_ in steps[:3]] == [5, 10, 15] and steps[-1][3]
+    assert {tuple(info["action_mask"]) for *_, info in steps} == {(1, 1), (1, 0), (0, 1)}
+    run = shingo.load_run(tmp_path / "seed=1")
+    assert assert_rules_hold(run, 3, 2, 5) and set(run.record["taken_over_signals"]) == {
+        "x1y1",
+        "x2y1",
+    }
+    assert ("x1y1" in run.record["controlled_signals"]) == (others == "sotl")
+    with pytest.raises(shingo.ShingoError, match="call reset"):
+        env.step(0)
+    env.close()
+
+
+def test_every_reward_falls_while_one_road_is_starved():
+    env = shingo.env(
+        "network=junction",
+        "sim.end=100",
+        observation=lambda seen: [f(seen) for f in REWARDS.values()],
+    )
+    first, _ = env.reset(seed=1)
+    last = [env.step(0)[0] for _ in range(19)][-1]
+    assert not first.any() and (last < -1).all()
+    env.close()
+
+
+def test_vector_environments_leave_no_process():
+    gc.collect()
+    before = children()
+    for kind in (gymnasium.vector.SyncVectorEnv, gymnasium.vector.AsyncVectorEnv):
+        envs = kind([lambda: shingo.env("network=junction", "sim.end=30")] * 2)
+        envs.reset(seed=[7, 7])
+        vectors = [envs.step(np.array([1, 1]))[0] for _ in range(8)]
+        assert all((a == b).all() for a, b in vectors) and np.ptp(vectors) > 0
+        envs.close()
+    assert children() == before
+
+
+@pytest.mark.parametrize(
+    ("words", "options", "message"),
+    [
+        (["network.rows=0"], {}, "network.rows"),
+        ([], {"signal": "x9"}, "no signal x9"),
+        ([], {"reward": "dealy"}, "did you mean delay"),
+        ([], {"pad_to": 1}, "has 2 phases"),
+        ([], {"observation": lambda seen: [np.nan]}, "finite"),
+    ],
+)
+def test_bad_input_is_explained(words, options, message):
+    with pytest.raises(shingo.ShingoError, match=message):
+        shingo.env(*words, **options)
+
+
+def test_a_missing_extra_is_named():
+    code = "import sys, shingo; sys.modules['gymnasium'] = None; shingo.env()"
+    assert (
+        "shingo[rl]"
+        in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
+    )
+
+
+def test_a_policys_weights_are_in_the_fingerprint(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.py").write_text(
+        "def load(path):\n    return lambda vector: int(path.read_text())\n"
+    )
+    words, runs = ["network=junction", "sim.end=60", "controller=policy"], []
+    for phase in "01":
+        (tmp_path / "w.txt").write_text(phase)
+        runs.append(
+            shingo.run(*words, "controller.function=mine.load", "controller.path=w.txt", out=phase)
+        )
+    assert (
+        runs[0].record["fingerprint"] != runs[1].record["fingerprint"]
+        and runs[0].metrics != runs[1].metrics
+    )
+    with pytest.raises(shingo.ShingoError, match="not a model saved by"):
+        shingo.run(*words, "controller.path=w.txt", out="bad")
