@@ -10,24 +10,13 @@ from typing import Any
 import pandas as pd
 
 from analysis import run_folder
+from analysis.labels import CLASS_DELAY, METRIC_LABELS
+from analysis.measures.service import served
 from analysis.problems import is_cut_short, problems
 from analysis.provenance import CODE, INPUTS, Origin, differences, origins
 from analysis.run_folder import Run, canonical, flattened
 from networks.errors import ShingoError
 
-METRIC_LABELS = {
-    "delay_s": "Delay (s)",
-    "delay_p95_s": "95th percentile delay (s)",
-    "stops": "Stops per vehicle",
-    "mean_speed_mps": "Mean speed (m/s)",
-    "wasted_green_share": "Wasted green (share)",
-    "blocking_green_share": "Blocking green (share of time)",
-    "route_gap": "Gap to the fastest routes (share)",
-    "pedestrian_delay_s": "Pedestrian delay (s)",
-    "busiest_ring_share": "Busiest ring's share",
-    "busiest_ring_ratio": "Busiest ring / mean",
-    "flow_gini": "Gini of edge flows",
-}
 _OUTCOME = "status"
 _MEANS_OVER = {
     "vehicles": ("delay_s", "delay_p95_s", "stops", "mean_speed_mps"),
@@ -104,7 +93,9 @@ def settings(runs: pd.DataFrame) -> list[str]:
 
 
 def reported_metrics(runs: pd.DataFrame) -> list[str]:
-    return [name for name in METRIC_LABELS if name in runs and runs[name].notna().any()]
+    by_class = sorted(filter(CLASS_DELAY.fullmatch, runs.columns))
+    names = [*METRIC_LABELS, *by_class * (len(by_class) > 1)]
+    return [name for name in names if name in runs and runs[name].notna().any()]
 
 
 def completed(runs: pd.DataFrame) -> pd.DataFrame:
@@ -137,6 +128,7 @@ def _read(run: Run) -> tuple[dict[str, Any], dict[str, Any], dict[str, Origin]]:
 def _scalars(run: Run) -> dict[str, Any]:
     metrics = {**run.metrics, "cut_short": is_cut_short(run), "wall_s": run.record.get("wall_s")}
     del metrics["format_version"]
+    metrics = served(run, metrics["vehicles"], metrics["arrived"]) | metrics
     for count, means in _MEANS_OVER.items():
         if not metrics[count]:
             metrics |= dict.fromkeys(means)  # format 1 has 0 there

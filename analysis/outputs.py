@@ -1,5 +1,6 @@
 """Readers for the files that SUMO writes during a run."""
 
+import gzip
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,6 +23,8 @@ class Trip:
     stops: int
     distance_m: float
     duration_s: float
+    travel_time_s: float = 0.0  # with the wait to enter
+    co2_g: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +65,10 @@ def read_trip_records(path: Path, end_s: float) -> TripRecords:
                     stops=int(values["waitingCount"]),
                     distance_m=max(float(values["routeLength"]), 0.0),
                     duration_s=float(values["duration"]),
+                    travel_time_s=max(float(values["duration"]), 0.0) + late_s,
+                    co2_g=next(
+                        (float(x.attrib["CO2_abs"]) / 1000 for x in item.iter("emissions")), None
+                    ),
                 )
             )
         elif item.tag == "personinfo" and float(values["depart"]) >= 0:
@@ -107,3 +114,13 @@ def read_halts(path: Path) -> Iterator[tuple[float, str]]:
         for line in file:
             time_s, _, edge = line.rstrip("\n").partition(" ")
             yield float(time_s), edge
+
+
+def read_standstills(path: Path) -> dict[str, list[tuple[float, float, float, str]]]:
+    """Per vehicle: from and to when it stood in s, how far along its edge in m, and that edge."""
+    found = defaultdict(list)
+    with gzip.open(path, "rt", encoding="utf-8") as file:
+        for line in file:
+            from_s, to_s, position_m, edge, name = line.rstrip("\n").split(" ", 4)
+            found[name].append((float(from_s), float(to_s), float(position_m), edge))
+    return dict(found)

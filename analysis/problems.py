@@ -3,6 +3,9 @@
 from analysis.run_folder import Run
 
 NO_CONTROL = "no signal controlled"
+# Those who left in the last minutes are still on their way, even in a run that serves everyone.
+_USUAL_TRIP_S = 240.0
+_UNSERVED_SHARE, _KEPT_OUT_SHARE, _FEW_VEHICLES = 0.1, 0.05, 10
 
 
 def is_cut_short(run: Run) -> bool:
@@ -34,6 +37,18 @@ def problems(run: Run) -> dict[str, str]:
         found["cut short"] = (
             "the run was cut short, as nothing moved any more, so its delays are only lower "
             "bounds; set sim.end to compare controllers over one period"
+        )
+    vehicles, unserved = metrics["vehicles"], metrics["vehicles"] - metrics["arrived"]
+    on_the_way = _USUAL_TRIP_S / max(
+        record["end_s"] - record["begin_s"] - run.config["sim"]["warmup"], 1
+    )
+    is_kept_out = metrics["not_inserted"] > max(_KEPT_OUT_SHARE * vehicles, _FEW_VEHICLES)
+    if not metrics["gridlock"] and (
+        is_kept_out or unserved > (_UNSERVED_SHARE + on_the_way) * vehicles
+    ):
+        found["unserved demand"] = (
+            f"{unserved} of {vehicles} vehicles had not arrived by the end, and "
+            f"{metrics['not_inserted']} had not entered; their delay counts only until then"
         )
     if metrics["teleports"]:
         found["teleports"] = f"SUMO teleported {metrics['teleports']} stuck vehicles"

@@ -31,6 +31,7 @@ EDGE_DATA = "edgedata.xml.gz"
 SUMMARY = "summary.xml.gz"
 STATISTICS = "statistics.xml"
 HALTS = "halts.txt"
+STANDSTILLS = "standstills.txt.gz"
 TRAJECTORIES = "trajectories.xml.gz"
 RULES = "rules.json"
 CHOSEN_ROUTES = "chosen.rou.xml.gz"  # the demand, after drivers have re-routed
@@ -47,7 +48,17 @@ FILES: tuple[str, ...] = (
     TRIPINFO,
     SIGNALS,
 )
-FILES += (ROUTES, EDGE_DATA, SUMMARY, STATISTICS, HALTS, TRAJECTORIES, RULES, CHOSEN_ROUTES)
+FILES += (
+    ROUTES,
+    EDGE_DATA,
+    SUMMARY,
+    STATISTICS,
+    HALTS,
+    TRAJECTORIES,
+    RULES,
+    CHOSEN_ROUTES,
+    STANDSTILLS,
+)
 
 
 def read_json(path: Path) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtr, stdtrit
 
 from analysis.collection import describe_values, reported_metrics, settings
+from analysis.labels import Words
 from networks.errors import ShingoError
 from networks.params import suggestion
 
@@ -73,7 +74,8 @@ def groups(
         (dict(zip(keys, values, strict=True)), rows)
         for values, rows in runs.groupby(list(keys), dropna=False, sort=False)
     ]
-    return iter(sorted(found, key=lambda item: [_order(value) for value in item[0].values()]))
+    rank = Words(runs).rank
+    return iter(sorted(found, key=lambda item: list(map(rank, item[0].values()))))
 
 
 def summarise(runs: pd.DataFrame, by: Sequence[str] | None = None) -> pd.DataFrame:
@@ -146,9 +148,3 @@ def _find_baseline(runs: pd.DataFrame, keys: Sequence[str], baseline: str) -> tu
     raise ShingoError(
         f"baseline {baseline}: not in these runs{suggestion(baseline, list(options))}"
     )
-
-
-def _order(value: object) -> tuple[int, float, str]:
-    if isinstance(value, int | float | np.number):
-        return (2, 0.0, "") if np.isnan(value) else (0, float(value), "")
-    return 1, 0.0, str(value)

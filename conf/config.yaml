@@ -24,6 +24,7 @@ sim:
   gridlock: 300  # s that a vehicle must have stood, at the end, for the run to be flagged
   check_junctions: false  # also detect collisions inside junctions
   trajectories: false  # record every position, for exact time-space diagrams
+  emissions: false  # also report CO₂, from SUMO's emission model
   backend: libsumo  # libsumo or traci; the results are the same
   gui: false  # show the run in sumo-gui, through traci
 

@@ -39,6 +39,7 @@ class Scenario:
     options: Mapping[str, str] = field(default_factory=dict)  # what that file sets
     route_flows: RouteFlows | None = None  # the expected demand, where a generator knows it
     state_file: Path | None = None  # the saved state that the run starts from
+    notices: tuple[str, ...] = ()  # what was guessed or fitted in building it
 
     @cached_property
     def roads(self) -> Roads:

@@ -2,22 +2,48 @@
 
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import quote
 
 from networks.errors import ShingoError
 from networks.scenario import Network, Scenario
 from networks.sumo_files import xml_files
-from networks.sumo_files.config_files import is_input, named_files, read_options
-from networks.sumo_files.contents import with_referenced
+from networks.sumo_files.config_files import is_input, named_files, read_options, write_sumocfg
+from networks.sumo_files.contents import contents, with_referenced
+
+
+def with_counts(scenario: Scenario, counts: Path | None, seed: int, folder: Path) -> Scenario:
+    if counts is None:
+        return scenario
+    from networks.building.fitted_demand import fitted_to_counts
+
+    files = (own for file in scenario.additional_files for own in with_referenced(file))
+    if scenario.state_file or any(contents(own).has_demand for own in files):
+        raise ShingoError(
+            "network.counts: it replaces the route files, but the scenario has other traffic"
+        )
+    return fitted_to_counts(scenario, counts, seed, folder)
+
+
+def scenario_of(
+    folder: Path, net_file: Path, route_files: Sequence[Path], additional_files: Sequence[Path] = ()
+) -> Scenario:
+    """Loose files, as if a .sumocfg file named them."""
+    net, routes, others = (
+        [quote(str(file)) for file in own] for own in ([net_file], route_files, additional_files)
+    )
+    return SumoConfig(write_sumocfg(folder / "files.sumocfg", net[0], routes, others)).load()
 
 
 @dataclass(frozen=True)
 class SumoConfig(Network):
     path: Path
+    counts: Path | None = None
 
     def build(self, seed: int, end_s: float | None, folder: Path) -> Scenario:
-        return self.load()
+        return with_counts(self.load(), self.counts, seed, folder)
 
     def load(self) -> Scenario:
         options = read_options(self.path)
@@ -50,7 +76,7 @@ class SumoConfig(Network):
                 # A network is large, is read anyway, and hardly ever includes anything.
                 is_plain = option == "net-file" and not xml_files.contains(file, b"<include")
                 files += [file] if is_plain else with_referenced(file)
-        return files
+        return [*files, *filter(None, [self.counts])]
 
     def _files(self, options: dict[str, str], option: str) -> tuple[Path, ...]:
         files = named_files(self.path, options.get(option, ""))

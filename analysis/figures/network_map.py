@@ -1,12 +1,19 @@
-"""A run's network, coloured by what happened on it."""
+"""A network with its names, or coloured by what happened on it."""
 
+import math
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from analysis.figures.style import LIGHTS, SERIES, plain
 from analysis.run_folder import Run
+from networks.sumo_files.roads import Edge, Roads
+
+_MOST_NAMES, _LONGEST_NAME = 25, 14
 
 
 def plot_network(ax: Axes, run: Run, colour_by: Literal["delay", "flow"] = "delay") -> None:
@@ -45,3 +52,43 @@ def _shifted(shape: np.ndarray, ends: np.ndarray, by_m: float) -> np.ndarray:
     normal = np.array([along[1], -along[0]]) / (np.linalg.norm(along) or 1.0)
     side = np.sign(normal @ (shape[0] + shape[-1] - ends[0] - ends[1]))
     return np.asarray(shape + side * by_m * normal)
+
+
+def plot_labelled_map(ax: Axes, roads: Roads, signal_ids: Sequence[str]) -> None:
+    """The roads by their lanes, the larger streets' names, and the signals numbered from 1."""
+    streets = [edge for edge in roads.edges.values() if edge.function == "normal"]
+    lanes = [lane.points() for lane in roads.lanes.values() if lane.shape and not lane.is_footway]
+    ax.add_collection(LineCollection(lanes, colors="0.65", linewidths=0.7))
+    longest = {edge.name: edge for edge in sorted(streets, key=_size) if edge.name}
+    for edge in sorted(longest.values(), key=_size)[-_MOST_NAMES:]:
+        (x0, y0), *_, (x1, y1) = edge.lanes[0].points()
+        angle = (math.degrees(math.atan2(y1 - y0, x1 - x0)) + 90) % 180 - 90
+        ax.text(
+            (x0 + x1) / 2,
+            (y0 + y1) / 2,
+            plain(edge.name[:_LONGEST_NAME]),
+            rotation=angle,
+            ha="center",
+            va="center",
+            fontsize=5.5,
+            color=SERIES[0],
+        )
+    lines = defaultdict(list)
+    for c in roads.connections:
+        if c.signal_id and c.source.shape:
+            lines[c.signal_id].append(c.source.points()[-1])
+    circle = {
+        "boxstyle": "circle,pad=0.2",
+        "facecolor": "white",
+        "edgecolor": LIGHTS["r"],
+        "lw": 0.8,
+    }
+    for number, signal_id in enumerate(signal_ids, start=1):
+        x, y = np.mean(lines[signal_id], axis=0)
+        ax.text(x, y, str(number), ha="center", va="center", fontsize=5.5, bbox=circle)
+    ax.autoscale()
+    ax.set(xlabel="East (m)", ylabel="North (m)", aspect="equal")
+
+
+def _size(edge: Edge) -> float:
+    return edge.length_m * len(edge.vehicle_lanes)

@@ -52,7 +52,7 @@ def plot_time_space(
     """Signal bands and trajectories along a list of edges, by default a busy one with signals.
 
     Trajectories are exact if the run had `sim.trajectories=true`. Otherwise they are straight
-    lines between the times at which each vehicle left each edge.
+    lines between the places where each vehicle stood, and the ends of edges.
     """
     roads, route = run.roads, route or main_route(run)
     window_s = _within_run(run, window_s)
@@ -134,12 +134,20 @@ def _recorded(run: Run, starts_m: dict[str, float], window_s: Window) -> Iterato
 
 
 def _from_exit_times(run: Run, starts_m: dict[str, float], window_s: Window) -> Iterator[_Line]:
+    file = run.folder / run_folder.STANDSTILLS
+    standstills = outputs.read_standstills(file) if file.exists() else {}
     for journey in outputs.read_journeys(run.folder / run_folder.ROUTES):
         line: _Line = []
         times_s = pairwise([journey.depart_s, *journey.exits_s])
         for edge, (entered_s, left_s) in zip(journey.edges, times_s, strict=False):
             if edge in starts_m and left_s >= window_s[0] and entered_s <= window_s[1]:
                 line = line or [(entered_s, starts_m[edge])]
+                for from_s, to_s, position_m, own in standstills.get(journey.id, ()):
+                    if own == edge and entered_s <= from_s <= left_s:
+                        line += [
+                            (from_s, starts_m[edge] + position_m),
+                            (to_s, starts_m[edge] + position_m),
+                        ]
                 line.append((left_s, starts_m[edge] + run.roads.edges[edge].length_m))
             elif line:
                 yield line

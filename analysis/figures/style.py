@@ -1,6 +1,9 @@
 """The look that all figures share."""
 
 import functools
+import importlib.metadata
+import math
+import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -12,51 +15,74 @@ import matplotlib
 from cycler import cycler
 from matplotlib import font_manager
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 COLUMN_INCHES = 3.5
-# Paul Tol's colour-blind-safe "muted" scheme, with grey, black and four of "vibrant".
+# Okabe and Ito's colour-blind-safe scheme, then Paul Tol's. A controller keeps its colour unless
+# one before it in the figure has a similar one.
 _COLOURS = {
-    "existing": "#888888",
-    "webster": "#DDCC77",
-    "actuated": "#88CCEE",
-    "greedy": "#999933",
-    "max_pressure": "#332288",
-    "sotl": "#44AA99",
-    "clayton": "#117733",
-    "maxband": "#882255",
-    "impulse": "#CC6677",
-    "wasted_green": "#AA4499",
     "lookahead": "#000000",
-    "surtrac": "#EE7733",
-    "advanced_pressure": "#0077BB",
-    "cyclic_pressure": "#CC3311",
+    "existing": "#999999",
+    "actuated": "#0072B2",
+    "max_pressure": "#D55E00",
+    "webster": "#E6B800",
+    "sotl": "#009E73",
+    "surtrac": "#CC79A7",
+    "clayton": "#117733",
+    "impulse": "#882255",
+    "wasted_green": "#56B4E9",
+    "greedy": "#999933",
+    "maxband": "#AA4499",
+    "advanced_pressure": "#332288",
+    "cyclic_pressure": "#FF9999",
     "delay_based": "#EE3377",
-    "sumo_tools": "#997700",
-    "policy": "#66CCEE",
+    "sumo_tools": "#664400",
+    "policy": "#7744FF",
 }
-# From his "bright" and "vibrant" schemes, for everything else.
+_APART = 45.0  # in CIELAB, roughly
+# From Tol's "bright" and "vibrant" schemes, for everything else.
 SERIES = ("#0077BB", "#EE7733", "#009988", "#CC3311", "#33BBEE", "#EE3377", "#CCBB44")
 # Okabe and Ito's green, yellow and vermilion, which stay apart without colour vision.
 LIGHTS = {"G": "#009E73", "g": "#9AD8C5", "y": "#F0E442", "r": "#D55E00"}
 _MARKERS = "osD^vP<X>*hpd8H12"
-_JAPANESE_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Yu Gothic", "Meiryo", "IPAexGothic")
+_JAPANESE_FONT = "matplotlib_fontja/fonts/ipaexg.ttf"
 
 
 def looks(names: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """A colour and a marker for each name. Built-in controllers always get the same."""
-    names = sorted(set(names))
-    used = {_COLOURS.get(name) for name in names}
-    free = [colour for colour in dict.fromkeys([*SERIES, *_COLOURS.values()]) if colour not in used]
-    spare = cycle(free or SERIES)
-    markers, own_markers = cycle(_MARKERS), dict(zip(_COLOURS, _MARKERS, strict=True))
+    """A colour and a marker for each name, as far apart as their number allows."""
+    wanted, colours = sorted(set(names)), dict[str, str]()
+
+    def distance(colour: str) -> float:
+        return min(
+            (math.dist(_lab(colour), _lab(other)) for other in colours.values()), default=math.inf
+        )
+
+    for name in (name for name in _COLOURS if name in wanted):
+        if distance(_COLOURS[name]) >= _APART:
+            colours[name] = _COLOURS[name]
+    for name in (name for name in wanted if name not in colours):
+        clear = (colour for colour in SERIES if distance(colour) >= _APART)
+        colours[name] = next(clear, None) or max([*SERIES, *_COLOURS.values()], key=distance)
+    own = dict(zip(_COLOURS, _MARKERS, strict=True))
+    spare = cycle([m for m in _MARKERS if m not in map(own.get, wanted)] or _MARKERS)
     return {
-        name: {
-            "color": _COLOURS.get(name) or next(spare),
-            "marker": own_markers.get(name) or next(markers),
-        }
-        for name in names
+        name: {"color": colours[name], "marker": own.get(name) or next(spare)} for name in wanted
     }
+
+
+@functools.cache
+def _lab(colour: str) -> tuple[float, float, float]:
+    r, g, b = (part**2.2 for part in to_rgb(colour))
+    x, y, z = (
+        v ** (1 / 3)
+        for v in (
+            0.434 * r + 0.376 * g + 0.19 * b,
+            0.213 * r + 0.715 * g + 0.072 * b,
+            0.018 * r + 0.109 * g + 0.873 * b,
+        )
+    )
+    return 116 * y, 500 * (x - y), 200 * (y - z)
 
 
 def light_colour(letter: str) -> str:
@@ -76,8 +102,10 @@ def legend(ax: Axes, handles: Iterable[Any], labels: Iterable[str], **options: A
 
 @functools.cache
 def _fonts() -> list[str]:
-    installed = {font.name for font in font_manager.fontManager.ttflist}
-    return ["DejaVu Sans", *(name for name in _JAPANESE_FONTS if name in installed)]
+    """matplotlib's own, and for Japanese the one that matplotlib-fontja ships."""
+    file = str(importlib.metadata.distribution("matplotlib-fontja").locate_file(_JAPANESE_FONT))
+    font_manager.fontManager.addfont(file)
+    return ["DejaVu Sans", font_manager.FontProperties(fname=file).get_name()]
 
 
 @contextmanager
@@ -99,8 +127,17 @@ def new_figure(columns: int = 1, height_inches: float = 2.6) -> Iterator[Figure]
 
 
 def save(figure: Figure, path: Path) -> None:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        warnings.filterwarnings("ignore", "constrained_layout not applied")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
         no_date = {"CreationDate": None} if path.suffix == ".pdf" else None
         figure.savefig(path, dpi=250, metadata=no_date)
+    if any("missing from" in str(warning.message) for warning in caught):
+        _say_letters_are_missing()
+
+
+@functools.cache
+def _say_letters_are_missing() -> None:
+    print(
+        "Note: some labels have letters that the figures' fonts lack; rename them with --label.",
+        file=sys.stderr,
+    )

@@ -9,6 +9,7 @@ from analysis import outputs, run_folder
 from analysis.measures import places
 from analysis.measures.ledger import balance
 from analysis.measures.rings import ring_metrics
+from analysis.measures.service import service_metrics
 from analysis.measures.signal_audit import audit
 from analysis.measures.wasted_green import GreenUse
 from analysis.run_folder import Run
@@ -35,6 +36,13 @@ def analyse(run: Run, roads: Roads | None = None) -> tuple[dict[str, Any], dict[
     journeys = outputs.read_journeys(folder / run_folder.ROUTES)
     green_use = GreenUse(roads, timelines, journeys, from_s, end_s)
     edges = places.edge_totals(folder, roads, from_s)
+    steps = [item.attrib for item in xml_files.children(folder / run_folder.SUMMARY)]
+    over_time: dict[str, list[float]] = {
+        "time_s": [float(step["time"]) for step in steps],
+        "halted": [int(step["halting"]) for step in steps],
+        "waiting_to_enter": [int(step["waiting"]) for step in steps],
+        "running": [int(step["running"]) for step in steps],
+    }
     metrics: dict[str, Any] = {
         "format_version": run.record["format_version"],
         "vehicles": len(trips),
@@ -59,6 +67,8 @@ def analyse(run: Run, roads: Roads | None = None) -> tuple[dict[str, Any], dict[
         # As its release gave them: without a ledger, and with 0 for a mean over nobody.
         metrics = {key: 0.0 if value is None else value for key, value in metrics.items()}
     else:
+        service = service_metrics(run, trips, walk_delays_s, over_time)
+        metrics |= {key: _rounded(value) for key, value in service.items()}
         metrics["cut_short"] = run.record["cut_short"]
         metrics["removed"] = sum(trip.id in records.removed for trip in trips)
         breaches = audit(timelines, run_folder.read_json(folder / run_folder.RULES))
@@ -70,15 +80,9 @@ def analyse(run: Run, roads: Roads | None = None) -> tuple[dict[str, Any], dict[
     if named := build(Rings, run.config["rings"], "rings").find(roads):
         metrics |= ring_metrics(roads, named, edges, (end_s - from_s) / 3600)
     junctions = places.junction_totals(roads, edges)
-    steps = [item.attrib for item in xml_files.children(folder / run_folder.SUMMARY)]
     breakdown = {
         "delay_percentiles_s": percentiles_s,
-        "over_time": {
-            "time_s": [float(step["time"]) for step in steps],
-            "halted": [int(step["halting"]) for step in steps],
-            "waiting_to_enter": [int(step["waiting"]) for step in steps],
-            "running": [int(step["running"]) for step in steps],
-        },
+        "over_time": over_time,
         "edges": {e: places.with_means(v) for e, v in edges.items() if roads.is_street(e)},
         "junctions": {j: places.with_means(v) for j, v in junctions.items()},
     }

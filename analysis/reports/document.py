@@ -5,6 +5,7 @@ import html
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import quote
 
 from matplotlib.figure import Figure
 
@@ -14,6 +15,7 @@ from analysis.reports.tables import Table
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 68rem;
   margin: 2rem auto; padding: 0 1rem }
+nav a { margin-right: 1rem; white-space: nowrap }
 h2 { border-bottom: 1px solid #ccc; margin-top: 2.5rem }
 .table { overflow-x: auto; margin: 1.5rem 0 }
 table { border-collapse: collapse; border-block: 2px solid #222; font-size: 14px; min-width: 60% }
@@ -35,10 +37,15 @@ class Document:
         self.folder = folder
         self._title = title
         self._parts: list[str] = []
+        self._headings: list[str] = []
         folder.mkdir(parents=True, exist_ok=True)
 
     def heading(self, text: str) -> None:
-        self._parts.append(f"<h2>{html.escape(text)}</h2>")
+        self._headings.append(text)
+        self._parts.append(f'<h2 id="section{len(self._headings)}">{html.escape(text)}</h2>')
+
+    def link(self, text: str, target: str) -> None:
+        self._parts.append(f'<p><a href="{quote(target)}">{html.escape(text)}</a></p>')
 
     def paragraph(self, text: str) -> None:
         self._parts.append(f"<p>{html.escape(text)}</p>")
@@ -46,7 +53,7 @@ class Document:
     def table(self, name: str, table: Table, first: bool = False) -> None:
         """Writes NAME.md and NAME.tex."""
         (self.folder / f"{name}.md").write_text(table.markdown(), encoding="utf-8")
-        (self.folder / f"{name}.tex").write_text(table.latex(), encoding="utf-8")
+        (self.folder / f"{name}.tex").write_text(table.latex(name), encoding="utf-8")
         self._parts.insert(0 if first else len(self._parts), table.html())
 
     @contextmanager
@@ -68,6 +75,10 @@ class Document:
 
     def write_page(self) -> Path:
         title, body = html.escape(self._title), "\n".join(self._parts)
+        links = (
+            f'<a href="#section{k}">{html.escape(x)}</a>' for k, x in enumerate(self._headings, 1)
+        )
+        body = f"<nav>{' '.join(links)}</nav>\n{body}"
         page = self.folder / "index.html"
         page.write_text(
             '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'

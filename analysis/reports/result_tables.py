@@ -6,25 +6,25 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.collection import METRIC_LABELS, reported_metrics, settings
+from analysis.collection import settings
+from analysis.labels import MORE_IS_BETTER, Words
 from analysis.measures.rings import RING_LABELS
 from analysis.problems import problems
 from analysis.provenance import CODE, INPUTS
 from analysis.reports.tables import Table, cell, number
 from analysis.run_folder import Run
-from analysis.statistics import mean_interval, summarise
+from analysis.statistics import estimate, groups, mean_interval, summarise
 
 _TROUBLES = ("failed", "gridlocked", "teleporting", "cut_short")
 _NO_FIGURE = " Where a run locked up and was cut short there is no figure; set sim.end to get one."
 
 
-def summary_table(runs: pd.DataFrame, metrics: list[str] | None = None) -> Table:
-    summary, keys = summarise(runs), [*settings(runs), "controller"]
-    metrics = metrics or reported_metrics(runs)
+def summary_table(runs: pd.DataFrame, metrics: Sequence[str]) -> Table:
+    summary, keys, words = summarise(runs), [*settings(runs), "controller"], Words(runs)
     counts = ["runs", *(name for name in _TROUBLES if summary[name].any())]
     rows = [
         [
-            *(cell(row[k]) for k in keys + counts),
+            *(words.value(k, row[k]) for k in keys + counts),
             *(number(row[m], row[f"{m}_ci95"]) for m in metrics),
         ]
         for row in summary.to_dict("records")
@@ -36,17 +36,39 @@ def summary_table(runs: pd.DataFrame, metrics: list[str] | None = None) -> Table
         caption += _NO_FIGURE
     if split := [key for key in (INPUTS, CODE) if key in runs]:
         caption += f" Runs of one name that differ in {' or '.join(split)} are kept apart."
-    return Table(
-        caption, [*map(_heading, keys + counts), *map(METRIC_LABELS.__getitem__, metrics)], rows
+    return Table(caption, list(map(words.heading, [*keys, *counts, *metrics])), rows)
+
+
+def scenario_table(runs: pd.DataFrame, metric: str) -> Table:
+    """A row for each setting and a column for each controller."""
+    words, keys = Words(runs), settings(runs)
+    controllers = sorted(set(runs["controller"]), key=words.rank)
+    rows, bold = [], []
+    for i, (values, own) in enumerate(groups(runs, keys)):
+        found = [estimate(own[own["controller"] == name], metric) for name in controllers]
+        rows.append(
+            [*(words.value(*item) for item in values.items()), *(number(*x[:2]) for x in found)]
+        )
+        means = [x.mean for x in found if x.n]
+        best = max(means, default=0) if metric in MORE_IS_BETTER else min(means, default=0)
+        bold += [
+            (i, len(keys) + k) for k, x in enumerate(found) if x.mean == best and len(means) > 1
+        ]
+    caption = (
+        f"{words.heading(metric)}, with 95% intervals. The best mean of each row is bold; its lead "
+        "may be within the interval."
     )
+    return Table(caption, [*map(words.heading, keys), *map(words.name, controllers)], rows, bold)
 
 
 def comparison_table(runs: pd.DataFrame, comparisons: pd.DataFrame) -> Table:
-    keys = [*settings(runs), "controller", "baseline"]
+    keys, words = [*settings(runs), "controller"], Words(runs)
+    key, _, value = (baseline := comparisons["baseline"].iloc[0]).partition("=")
+    against = words.phrase(key, value) if key in runs else words.name(baseline)
     rows = [
         [
-            *(cell(row[key]) for key in keys),
-            METRIC_LABELS[row["metric"]],
+            *(words.value(key, row[key]) for key in keys),
+            words.heading(row["metric"]),
             cell(row["pairs"]),
             number(row["difference"], row["ci95"]),
             "–" if pd.isna(row["percent"]) else f"{row['percent']:+.1f}%".replace("-", "−"),
@@ -55,7 +77,7 @@ def comparison_table(runs: pd.DataFrame, comparisons: pd.DataFrame) -> Table:
         for row in comparisons.to_dict("records")
     ]
     caption = (
-        "Differences from the baseline, paired by seed. For each metric the 95% intervals are "
+        f"Differences from {against}, paired by seed. For each metric the 95% intervals are "
         "Bonferroni-corrected and the p-values Holm-corrected."
     )
     if (comparisons["pairs"] == 1).any():
@@ -63,7 +85,7 @@ def comparison_table(runs: pd.DataFrame, comparisons: pd.DataFrame) -> Table:
     if comparisons["cut_short"].any():
         caption += _NO_FIGURE
     return Table(
-        caption, [*map(_heading, keys), "Metric", "Pairs", "Difference", "Change", "p"], rows
+        caption, [*map(words.heading, keys), "Metric", "Pairs", "Difference", "Change", "p"], rows
     )
 
 
@@ -89,7 +111,3 @@ def _reason(row: Mapping[Any, Any]) -> str:
     if row["status"] in ("failed", "not run"):
         return cell(row["error"])
     return "; ".join(problems(Run(Path(row["folder"]))).values())
-
-
-def _heading(column: str) -> str:
-    return column if "." in column else column.capitalize().replace("_", " ")

@@ -3,29 +3,16 @@
 import html
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from analysis.reports import latex
+
 if TYPE_CHECKING:
     import pandas as pd
 
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    **{character: "{" + character + "}" for character in "[]*"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "±": r"$\pm$",
-    "−": "$-$",
-    "–": "--",
-    "×": r"$\times$",
-    "α": r"$\alpha$",
-}
 _NUMBER = re.compile(r"[-+−<]?[\d.,]+%?( ± [\d.,]+)?|–|")
 
 
@@ -34,46 +21,36 @@ class Table:
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
+    bold: Collection[tuple[int, int]] = ()  # (row, column)
 
     def markdown(self) -> str:
         rules = ["---:" if numeric else "---" for numeric in self._numeric()]
         lines = [[markdown_text(cell) for cell in row] for row in (self.header, *self.rows)]
+        for row, column in self.bold:
+            lines[row + 1][column] = f"**{lines[row + 1][column]}**"
         body = "\n".join(f"| {' | '.join(line)} |" for line in (lines[0], rules, *lines[1:]))
         return f"{body}\n\n{markdown_prose(self.caption)}\n"
 
-    def latex(self) -> str:
-        lines = [" & ".join(map(latex_text, row)) + r" \\" for row in (self.header, *self.rows)]
-        columns = "".join("r" if numeric else "l" for numeric in self._numeric())
-        return "\n".join(
-            [
-                r"% Needs \usepackage{booktabs}",
-                r"\begin{table}",
-                r"\centering\footnotesize",
-                rf"\caption{{{latex_text(self.caption)}}}",
-                rf"\begin{{tabular}}{{{columns}}}",
-                r"\toprule",
-                lines[0],
-                r"\midrule",
-                *lines[1:],
-                r"\bottomrule",
-                r"\end{tabular}",
-                "\\end{table}\n",
-            ]
+    def latex(self, name: str = "") -> str:
+        return latex.tables(
+            self.caption, name, [self.header, *self.rows], self._numeric(), self.bold
         )
 
     def html(self) -> str:
         classes = [' class="number"' if numeric else "" for numeric in self._numeric()]
 
-        def line(row: Sequence[str], tag: str) -> str:
-            cells = (
-                f"<{tag}{c}>{html.escape(x)}</{tag}>" for c, x in zip(classes, row, strict=True)
+        def line(row: Sequence[str], tag: str, number: int) -> str:
+            texts = (
+                f"<b>{html.escape(x)}</b>" if (number, k) in self.bold else html.escape(x)
+                for k, x in enumerate(row)
             )
+            cells = (f"<{tag}{c}>{x}</{tag}>" for c, x in zip(classes, texts, strict=True))
             return f"<tr>{''.join(cells)}</tr>"
 
-        body = "\n".join(line(row, "td") for row in self.rows)
+        body = "\n".join(line(row, "td", number) for number, row in enumerate(self.rows))
         return (
             f'<div class="table"><table><caption>{html.escape(self.caption)}</caption>'
-            f"<thead>{line(self.header, 'th')}</thead><tbody>{body}</tbody></table></div>"
+            f"<thead>{line(self.header, 'th', -1)}</thead><tbody>{body}</tbody></table></div>"
         )
 
     def _numeric(self) -> list[bool]:
@@ -98,10 +75,6 @@ def cell(value: object) -> str:
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "–"
     return f"{value:g}" if isinstance(value, float) else str(value)
-
-
-def latex_text(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in " ".join(text.split()))
 
 
 def markdown_text(text: str) -> str:

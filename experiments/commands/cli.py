@@ -138,6 +138,18 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument("--baseline", help="a controller, or key=value, to compare with")
     report.add_argument("--route", type=str.split, help='for time-space diagrams: "edge edge ..."')
     report.add_argument("--signal", help="for timing charts")
+    report.add_argument("--metrics", type=_listed, help="to show, such as delay_s,throughput_vph")
+    report.add_argument("--order", type=_listed, default=[], help="of controllers or networks")
+    report.add_argument(
+        "--label",
+        action="append",
+        default=[],
+        metavar="NAME=TEXT",
+        help="for a controller, network, key or metric",
+    )
+    report.add_argument(
+        "--replay", action="store_true", help="add one of the best and the baseline"
+    )
 
     plan = command(
         "plan", "a fixed-time plan for a scenario, or for a table of distances and counts"
@@ -176,12 +188,31 @@ def _parser() -> argparse.ArgumentParser:
         "--method", choices=["exact", "prefix"], default="exact", help="prefix is the paper's"
     )
 
-    export = command("export", "write a run as a plain SUMO scenario that needs no shingo")
-    export.add_argument("folder", type=Path, help="of the run")
+    export = command("export", "write a run or a map as a plain SUMO scenario that needs no shingo")
+    export.add_argument("folder", type=Path, help="of the run; or an .osm file")
+    export.add_argument("overrides", nargs="*", metavar="key=value", help="for a map")
     export.add_argument("--out", type=Path, help="default FOLDER/scenario")
 
     doctor = command("doctor", "check the installation, and what can be controlled in a scenario")
-    doctor.add_argument("scenario", nargs="?", type=Path, help="a .sumocfg or .net.xml file")
+    doctor.add_argument("scenario", nargs="?", type=Path, help="a .sumocfg, .net.xml or .osm file")
+    doctor.add_argument("overrides", nargs="*", metavar="key=value", help="as for run")
+    doctor.add_argument("--out", type=Path, help="the map (default outputs/NAME_map.png)")
+
+    counts = command("counts", "write a blank table for a network's road and turning counts")
+    counts.add_argument("scenario", type=Path, help="a .sumocfg, .net.xml or .osm file")
+    counts.add_argument("overrides", nargs="*", metavar="key=value", help="as for run")
+    counts.add_argument("--times", default="7:00,8:00", help="between periods (%(default)s)")
+    counts.add_argument("--classes", default="passenger", help="such as passenger,truck,bus")
+    counts.add_argument(
+        "--all", action="store_true", help="every turn and road, not only at signals"
+    )
+    counts.add_argument("--out", type=Path, default=Path("counts.xlsx"), help="(%(default)s)")
+
+    replay = command("replay", "write one or two runs as a page that plays them")
+    replay.add_argument("run", type=Path, help="a run's folder")
+    replay.add_argument("other", nargs="?", type=Path, help="a second, to play beside it")
+    replay.add_argument("--out", type=Path, default=Path("replay.html"), help="(%(default)s)")
+    replay.add_argument("-cd", "--config-dir", type=Path, help="where your own controller is")
 
     study = command("study", "run a named sweep and test its claims", listing.splitlines()[-1])
     study.add_argument("name")
@@ -195,6 +226,10 @@ def _parser() -> argparse.ArgumentParser:
     study.add_argument("--quick", action="store_true", help="a small version, in under a minute")
     study.add_argument("-cd", "--config-dir", type=Path, help="your own YAML files")
     return parser
+
+
+def _listed(text: str) -> list[str]:
+    return [word.strip() for word in text.split(",")]
 
 
 def _table_arguments(parser: argparse.ArgumentParser, kinds: str) -> None:

@@ -5,16 +5,17 @@ import importlib.metadata
 import os
 import platform
 import sys
+import tempfile
 from argparse import Namespace
 from pathlib import Path
 
+from experiments.commands.scenario_input import roads_of, spec_of
 from experiments.simulation import backend
 from networks.errors import ShingoError
 from networks.signals.derivation import survey_signals
 from networks.sumo_files import sumo_tools, xml_files
 from networks.sumo_files.cache import cache_root
 from networks.sumo_files.roads import read_roads
-from networks.sumocfg import SumoConfig
 
 _PACKAGES = ("shingo", "eclipse-sumo", "libsumo", "traci", "hydra-core", "numpy", "numba", "scipy")
 
@@ -29,7 +30,7 @@ def main(arguments: Namespace) -> None:
     _check_sumo()
     print("SUMO and libsumo start.")
     if arguments.scenario:
-        _describe(arguments.scenario.absolute())
+        _describe(arguments)
 
 
 def _check_sumo() -> None:
@@ -55,17 +56,40 @@ def _loads(library: str) -> bool:
     return True
 
 
-def _describe(path: Path) -> None:
-    is_network = any(item.tag in ("location", "edge") for item in xml_files.children(path))
-    survey = survey_signals(read_roads(path) if is_network else SumoConfig(path).load().roads)
-    print(f"\nSignals that shingo controls: {len(survey.controlled)}")
-    for signal in survey.controlled.values():
+def _describe(arguments: Namespace) -> None:
+    from analysis.figures.network_map import plot_labelled_map
+    from analysis.figures.style import new_figure, save
+
+    path: Path = arguments.scenario
+    is_network = (
+        path.is_file() and xml_files.starts_with_tag(path) and xml_files.root_of(path).tag == "net"
+    )
+    with tempfile.TemporaryDirectory(prefix="shingo-") as scratch:
+        roads, notices = (
+            (read_roads(path), [])
+            if is_network and not arguments.overrides
+            else roads_of(spec_of(path, arguments), Path(scratch))
+        )
+    survey = survey_signals(roads)
+    print(*(f"Note: {notice}" for notice in notices), sep="\n")
+    print(f"Signals that shingo controls: {len(survey.controlled)}")
+    for number, signal in enumerate(survey.controlled.values(), start=1):
         used = [movement for movement in signal.movements if movement.connections]
         crossings = sum(movement.is_crossing for movement in used)
+        streets = roads.street_names(c.source.edge for m in used for c in m.driven)
         print(
             f"  {signal.id}: {len(used) - crossings} movements, {crossings} crossings, "
-            f"{len(signal.phases)} phases, amber {max(m.amber_s for m in used):g} s"
+            f"{len(signal.phases)} phases, amber {max(m.amber_s for m in used):g} s; "
+            f"number {number} on the map" + f", at {streets}" * bool(streets)
         )
     print(f"Signals that it leaves alone: {len(survey.left_alone)}")
     for signal_id, reason in survey.left_alone.items():
         print(f"  {signal_id}: {reason}")
+    picture: Path = arguments.out or Path("outputs", f"{path.name.partition('.')[0]}_map.png")
+    if picture.suffix not in (".png", ".pdf", ".svg"):
+        raise ShingoError(f"--out: {picture} must end in .png, .pdf or .svg")
+    picture.parent.mkdir(parents=True, exist_ok=True)
+    with new_figure(columns=2, height_inches=7) as figure:
+        plot_labelled_map(figure.subplots(), roads, list(survey.controlled))
+        save(figure, picture)
+    print(f"Wrote {picture}")

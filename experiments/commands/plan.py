@@ -7,6 +7,7 @@ import tempfile
 from argparse import Namespace
 from pathlib import Path
 
+from experiments.commands.scenario_input import network_words
 from experiments.commands.table_input import prepare, print_notices
 from experiments.config.composition import Composer
 from experiments.config.words import quote, tolerant
@@ -24,14 +25,9 @@ def main(arguments: Namespace) -> None:
         arguments.periods = HOURLY
     if arguments.seeds < 1:
         raise ShingoError(f"--seeds: must be at least 1, not {arguments.seeds}")
-    if "=" in str(source) and not source.exists() and not arguments.sample:
-        words, arguments.table = [tolerant(str(source), is_sweep=False)], Path("plan")
-    elif ".sumocfg" in source.suffixes or source.suffix in (".cfg", ".xml"):
-        if arguments.sample:
-            raise ShingoError(f"{source}: --sample writes a table, so name a .csv file")
-        words = ["network=sumocfg", f"network.path={quote(source)}"]
-    else:
-        words = ["network=corridor", f"network.table={quote(source)}"]
+    if (words := network_words(source)) and arguments.sample:
+        raise ShingoError(f"{source}: --sample writes a table, so name a .csv file")
+    words = words or ["network=corridor", f"network.table={quote(source)}"]
     folder = prepare(arguments, "corridor.csv")
     words += ["controller=clayton", *(tolerant(x, is_sweep=False) for x in arguments.overrides)]
     # With --json, nothing else may reach the standard output.

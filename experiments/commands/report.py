@@ -1,13 +1,52 @@
 """`shingo report`"""
 
 from argparse import Namespace
+from pathlib import Path
 
-from analysis.reports.report import write_report
+import pandas as pd
+
+from analysis.collection import load_runs, settings
+from analysis.reports.report import usual_baseline, write_report
+from analysis.reports.result_figures import examples
+from analysis.run_folder import Run
+from analysis.statistics import groups
+from networks.errors import ShingoError
 
 
 def main(arguments: Namespace) -> None:
-    page = write_report(arguments.folder, arguments.baseline, arguments.route, arguments.signal)
+    folder: Path = arguments.folder
+    if faulty := [text for text in arguments.label if not all(text.rpartition("=")[::2])]:
+        raise ShingoError(f"--label {faulty[0]}: write NAME=TEXT")
+    runs = load_runs(folder)
+    # A variant's name has a = of its own.
+    names = {*runs["controller"]}
+    labels = {}
+    for text in arguments.label:
+        name = next((x for x in names if text.startswith(f"{x}=")), text.partition("=")[0])
+        labels[name] = text[len(name) + 1 :]
+    if arguments.replay and "delay_s" in runs and runs["delay_s"].notna().any():
+        _replay(runs[runs["delay_s"].notna()], folder, arguments.baseline)
+    page = write_report(
+        folder,
+        arguments.baseline,
+        arguments.route,
+        arguments.signal,
+        runs,
+        arguments.metrics,
+        arguments.order,
+        labels,
+    )
     print(page.with_name("summary.md").read_text(encoding="utf-8"))
     if (problems := page.with_name("problems.md")).exists():
         print(f"Warning: some runs have problems; see {problems}")
     print(f"Wrote {page}")
+
+
+def _replay(runs: pd.DataFrame, folder: Path, baseline: str | None) -> None:
+    """The baseline and the best other controller, in the first setting."""
+    from experiments.commands.replay import replay
+
+    ranked = examples(next(groups(runs, settings(runs)))[1])
+    is_baseline = ranked["controller"] == (baseline or usual_baseline(runs))
+    chosen = pd.concat([ranked[is_baseline], ranked[~is_baseline]])["folder"][:2]
+    print(f"Wrote {replay([Run(Path(own)) for own in chosen], folder / 'replay.html')}")

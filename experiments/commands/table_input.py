@@ -17,7 +17,9 @@ def prepare(arguments: Namespace, sample: str) -> Path | None:
             raise ShingoError(f"{table}: it exists already, so the sample was not written")
         table.write_bytes((INSTALL_ROOT / "conf" / "samples" / sample).read_bytes())
     folder: Path | None = arguments.out
-    return folder or (None if arguments.json else Path("outputs", table.stem))
+    return folder or (
+        None if arguments.json else Path("outputs", table.stem.removeprefix("network="))
+    )
 
 
 def print_notices(notices: Sequence[str], arguments: Namespace) -> None:

@@ -41,6 +41,7 @@ class Sim:
     trajectories: bool
     backend: Literal["libsumo", "traci"]
     gui: bool
+    emissions: bool = False
     reroute_days: Annotated[int, Bounds(0, 1000)] = 0
 
 

@@ -2,16 +2,15 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Alignment, Font, PatternFill
-from openpyxl.utils import get_column_letter
+from openpyxl.styles import Alignment, PatternFill
 from openpyxl.worksheet.worksheet import Worksheet
 
 from analysis.reports.tables import Table
+from analysis.reports.workbooks import TURNS, add_row, set_widths
 from controllers.interface.methods import Context
 from controllers.webster.lane_flows import TurnFlows, connection_flows, turn_flows
 from experiments.planning.plans import Period
@@ -19,10 +18,9 @@ from networks.signals.model import Movement, Signal
 from networks.sumo_files.programs import Program
 
 _COLOURS = {"G": "5FCF9F", "g": "C5EBDD", "y": "F7EE7A", "r": "F2B8A0", "s": "F9DDD0"}
-_TURNS = {"s": "straight", "l": "left", "L": "left", "r": "right", "R": "right", "t": "U-turn"}
 _KEY = "G green; g green, giving way; y amber; r red; s red, turning allowed after a stop"
 _LONGEST_TITLE = 31
-_BOLD, _CENTRED = Font(bold=True), Alignment(horizontal="center")
+_CENTRED = Alignment(horizontal="center")
 _FILLS = {letter: PatternFill("solid", fgColor=colour) for letter, colour in _COLOURS.items()}
 
 
@@ -37,10 +35,10 @@ def write_timing_sheets(
     first = book.worksheets[0]
     first.title = "Overview"
     for table in overviews:
-        _add(first, [table.caption])
-        _add(first, table.header, bold=True)
+        add_row(first, [table.caption])
+        add_row(first, table.header, bold=True)
         for row in table.rows:
-            _add(
+            add_row(
                 first,
                 [
                     row[0],
@@ -48,8 +46,8 @@ def write_timing_sheets(
                     row[-1],
                 ],
             )
-        _add(first, [""])
-    _set_widths(first, [24, *[15] * 8])
+        add_row(first, [""])
+    set_widths(first, [24, *[15] * 8])
     sheets: dict[str, Worksheet] = {}
     for period in periods:
         turns = turn_flows(period.routes)
@@ -59,9 +57,9 @@ def write_timing_sheets(
                 # The number keeps titles apart, as Excel cuts them short and ignores case.
                 title = re.sub(r"[\\/*?:\[\]'\x00-\x1f]", "_", f"{len(sheets) + 1} {name}")
                 sheets[program.signal_id] = sheet = book.create_sheet(title[:_LONGEST_TITLE])
-                _add(sheet, [f"Signal {name}"], bold=True)
-                _add(sheet, [_KEY])
-                _set_widths(sheet, [24, 22, 10, 12, 10, *[6] * 40])
+                add_row(sheet, [f"Signal {name}"], bold=True)
+                add_row(sheet, [_KEY])
+                set_widths(sheet, [24, 22, 10, 12, 10, *[6] * 40])
                 sheet.page_setup.orientation = "landscape"
             _add_plan(
                 sheets[program.signal_id],
@@ -83,10 +81,10 @@ def _add_plan(
     context: Context,
 ) -> None:
     steps, flows_vph = program.steps, connection_flows(signal, turns)
-    _add(sheet, [""])
-    _add(sheet, ["Period", period], bold=True)
-    _add(sheet, ["Cycle (s)", program.cycle_s])
-    _add(
+    add_row(sheet, [""])
+    add_row(sheet, ["Period", period], bold=True)
+    add_row(sheet, ["Cycle (s)", program.cycle_s])
+    add_row(
         sheet,
         [
             "Offset (s)",
@@ -94,8 +92,8 @@ def _add_plan(
             "step 1 starts then, counted from 0:00 on the simulation's clock",
         ],
     )
-    _add(sheet, ["Step", *[""] * 4, *range(1, len(steps) + 1)], bold=True)
-    _add(
+    add_row(sheet, ["Step", *[""] * 4, *range(1, len(steps) + 1)], bold=True)
+    add_row(
         sheet,
         [
             "Starts at (s)",
@@ -103,42 +101,23 @@ def _add_plan(
             *(sum(s.duration_s for s in steps[:k]) for k in range(len(steps))),
         ],
     )
-    _add(sheet, ["Lasts (s)", *[""] * 4, *(step.duration_s for step in steps)])
-    _add(sheet, ["Approach", "Turns", "Links", "Flow (veh/h)", "Green (s)"], bold=True)
+    add_row(sheet, ["Lasts (s)", *[""] * 4, *(step.duration_s for step in steps)])
+    add_row(sheet, ["Approach", "Turns", "Links", "Flow (veh/h)", "Green (s)"], bold=True)
     groups: dict[tuple[str, str], list[Movement]] = defaultdict(list)
     for m in (m for m in signal.movements if m.connections):
         groups[m.connections[0].source.edge, "".join(s.state[m.index] for s in steps)].append(m)
     for (edge, letters), own in groups.items():
         connections = [c for m in own for c in m.connections]
-        ways = ("crosswalk" if c.is_walk else _TURNS.get(c.turn, c.turn) for c in connections)
+        ways = ("crosswalk" if c.is_walk else TURNS.get(c.turn, c.turn) for c in connections)
         street = context.roads.edges[edge].name
-        row = [
+        row: list[str | float] = [
             f"{street} ({edge})" if street else edge,
             ", ".join(dict.fromkeys(ways)),
             " ".join(str(m.index) for m in own),
             round(sum(flows_vph.get(c, 0.0) for c in connections)),
             sum(length_s for _, length_s in program.greens(own[0].index)),
         ]
-        _add(sheet, [*row, *letters])
+        add_row(sheet, [*row, *letters])
         for column, letter in enumerate(letters, start=len(row) + 1):
             cell = sheet.cell(sheet.max_row, column)
             cell.fill, cell.alignment = _FILLS.get(letter, _FILLS["r"]), _CENTRED
-
-
-def _add(sheet: Worksheet, values: Iterable[object], bold: bool = False) -> None:
-    """A row. Text stays text, even if it starts like a formula."""
-    row = sheet.max_row + (sheet["A1"].value is not None)
-    for column, value in enumerate(values, start=1):
-        cell = sheet.cell(row, column)
-        if isinstance(value, str):
-            cell.value = ILLEGAL_CHARACTERS_RE.sub("", value)
-            cell.data_type = "s"
-        else:
-            cell.value = value  # type: ignore[assignment]
-        if bold:
-            cell.font = _BOLD
-
-
-def _set_widths(sheet: Worksheet, widths: Sequence[int]) -> None:
-    for column, width in enumerate(widths, start=1):
-        sheet.column_dimensions[get_column_letter(column)].width = width

@@ -14,6 +14,7 @@ from experiments.simulation import backend
 from experiments.simulation.checks import check_scenario, read_log, scenario_notices
 from experiments.simulation.commuters import Commuters
 from experiments.simulation.step_loop import Actor, Outcome, run_steps
+from experiments.simulation.stops import recording_stops
 from experiments.simulation.sumo_options import recording_arguments, write_recorders, write_scenario
 from networks.building.route_flows import mean_route_flows
 from networks.errors import ShingoError
@@ -57,7 +58,7 @@ def make_context(spec: RunSpec, scenario: Scenario) -> tuple[Context, list[str]]
         rules.leave_alone,
     )
     step_s = settings.sim.step or scenario.step_s
-    signals, notices = survey.controlled, spec.network.notices().copy()
+    signals, notices = survey.controlled, [*spec.network.notices(), *scenario.notices]
     if rules.conflicts:
         signals, ignored = with_conflicts(signals, scenario.roads, rules.conflicts)
         notices += ignored
@@ -124,7 +125,7 @@ def _one_day(
     log = out / run_folder.LOG
     with (
         backend.running(arguments, sim.backend == "traci", sim.gui, log, stage.explained) as sumo,
-        (out / run_folder.HALTS).open("w", encoding="utf-8") as halts,
+        recording_stops(sumo, out) as stops,
     ):
         _check_start(sumo, scenario, programs)
         actors = []
@@ -133,7 +134,7 @@ def _one_day(
         if settings.advice.share:
             actors.append(_rider_actor(sumo, spec, scenario, programs))
         locked_after_s = max(sim.gridlock, 2 * settings.signals.max_red)
-        outcome = run_steps(sumo, actors, end_s, locked_after_s, halts, progress)
+        outcome = run_steps(sumo, actors, end_s, locked_after_s, stops, progress)
     if sim.warmup and outcome.end_s <= scenario.begin_s + sim.warmup:
         raise ShingoError(f"sim.warmup: the run ended at {outcome.end_s:g} s, within the warm-up")
     notices += read_log(log, scenario, stage.explained)

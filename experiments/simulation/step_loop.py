@@ -4,11 +4,9 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import compress
-from typing import TextIO
 
-from controllers.interface.observation import HALTED_MPS
 from experiments.simulation.backend import Sumo, vehicle_reader
+from experiments.simulation.stops import Stops
 
 Actor = Callable[[float, Sequence[str], Sequence[float]], None]
 """Called before each step with the time in s, and the vehicles' ids and speeds in m/s."""
@@ -29,6 +27,7 @@ class Outcome:
     arrived_before: int  # in the run that a saved state comes from
     never_called: list[str]  # vehicles that depart only when someone boards, and nobody did
     discarded: int  # vehicles that SUMO loaded, and dropped before they entered
+    vehicle_classes: dict[str, str]  # by type
 
 
 def run_steps(
@@ -36,21 +35,18 @@ def run_steps(
     actors: Sequence[Actor],
     end_s: float | None,
     locked_after_s: float,
-    halts: TextIO,
+    stops: Stops,
     progress: Progress,
 ) -> Outcome:
     """Run until `end_s`; without one, until all have arrived.
 
     If nothing moves any more, it goes on until all the demand is due, so that all of it counts.
-
-    SUMO counts each vehicle's stops but not where they happen, so that is written to `halts`.
     """
     simulation, vehicle = sumo.simulation, sumo.vehicle
     now_s, step_s = simulation.getTime(), simulation.getDeltaT()
     vehicle_ids: Sequence[str] = vehicle.getIDList()
     standing_s_of, speed_of = (vehicle_reader(sumo, x) for x in ("getWaitingTime", "getSpeed"))
     speeds_mps = list(map(speed_of, vehicle_ids))
-    standing: set[str] = set()
     sumo_step_s = control_s = 0.0
     next_check_s, locked_since_s, cut_short = now_s, math.inf, False
     arrived_before = _total(sumo, "vehicles.inserted") - _total(sumo, "vehicles.running")
@@ -64,14 +60,7 @@ def run_steps(
         control_s += decided - started
         vehicle_ids = vehicle.getIDList()
         speeds_mps = list(map(speed_of, vehicle_ids))
-        slow = set(compress(vehicle_ids, map(HALTED_MPS.__ge__, speeds_mps)))
-        standing &= slow
-        # A slow vehicle is not yet standing if it is at a planned stop, or has only just entered.
-        for name in sorted(slow - standing):
-            if stood_s := standing_s_of(name):
-                standing.add(name)
-                if stood_s == step_s:
-                    halts.write(f"{now_s:.10g} {vehicle.getRoadID(name)}\n")
+        stops.note(now_s, vehicle_ids, speeds_mps)
         now_s = simulation.getTime()
         if now_s >= next_check_s:
             next_check_s = now_s + _PROGRESS_PERIOD_S
@@ -93,11 +82,16 @@ def run_steps(
         arrived_before,
         uncalled,
         _discarded(sumo),
+        _classes(sumo),
     )
 
 
 def _total(sumo: Sumo, name: str) -> int:
     return int(sumo.simulation.getParameter("", f"stats.{name}"))
+
+
+def _classes(sumo: Sumo) -> dict[str, str]:
+    return {name: sumo.vehicletype.getVehicleClass(name) for name in sumo.vehicletype.getIDList()}
 
 
 def _discarded(sumo: Sumo) -> int:

@@ -102,7 +102,9 @@ def recording_arguments(config_file: Path, settings: Settings, out: Path) -> lis
     }
     if settings.sim.trajectories:
         options["fcd-output"] = out / run_folder.TRAJECTORIES
-        options["fcd-output.attributes"] = "lane,pos,speed"
+        options["fcd-output.attributes"] = "lane,pos,speed,x,y,angle,type"
+    if settings.sim.emissions:
+        options["device.emissions.probability"] = 1
     if settings.sim.gui:
         options |= {"start": True, "quit-on-end": True}
     return [

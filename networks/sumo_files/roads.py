@@ -5,7 +5,7 @@ and at crossings unless the whole geometry is loaded too.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -107,6 +107,9 @@ class Roads:
 
     def is_street(self, edge: str) -> bool:
         return self.edges[edge].function == "normal"
+
+    def street_names(self, edges: Iterable[str]) -> str:
+        return " × ".join(dict.fromkeys(filter(None, (self.edges[edge].name for edge in edges))))
 
     def onward(self, edge: str) -> list[Connection]:
         """The vehicle connections out of an edge."""

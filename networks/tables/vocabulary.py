@@ -36,6 +36,16 @@ _COLUMNS = {
     "green_s": "(main(road)?)?green(time)?|(主道路|本線)?青(信号)?(時間)?",
     "split_s": "(main(road)?)?split|(主道路|本線)?(スプリット|現示率)",
     "offset_s": "offset|(絶対)?オフセット",
+    "junction": "junction|intersection|交差点名?",
+    "street": "street|道路名|通り",
+    "turn": "turn|方向",
+    "onto": "onto",
+    "from": "from(edge|road)?|edge|road|流入路?",
+    "to": "to(edge|road)?|流出路?",
+    "begin": "begin|start|開始(時刻)?",
+    "end": "end|終了(時刻)?",
+    "class": "(vehicle)?(class|type)|車種",
+    "count": "count|vehicles|volume|flow|台数|交通量",
 }
 _SUFFIXES = re.compile(r"[_ ](m|km|ft|mi|s|sec|min|vph|pct|percent|%)$")
 _BRACKETS = re.compile(r"[(\[〔【]([^)\]〕】]*)[)\]〕】]")

@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from analysis.collection import METRIC_LABELS
 from analysis.figures.style import looks
+from analysis.labels import METRIC_LABELS
 from analysis.reports.tables import Table, number
 from analysis.statistics import mean_interval
 from controllers.wasted_green import PhaseSpace
