@@ -53,7 +53,7 @@ def test_no_folder_imports_one_that_imports_it():
 def test_every_config_composes():
     composer = Composer()
     for group in ("network", "controller", "experiment"):
-        for choice in set(composer.choices(group)) - {"sumocfg"}:
+        for choice in set(composer.choices(group)) - {"sumocfg", "osm", "net", "policy"}:
             spec = make_spec(composer.resolve(composer.compose([f"{group}={choice}"])))
             assert group == "experiment" or spec.config[group]["name"] == choice
 

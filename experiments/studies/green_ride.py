@@ -215,7 +215,7 @@ def _draw_trade_off(study: Study, rides: Mapping[str, pd.DataFrame]) -> None:
                 )
             )
         ax.set(xlabel="Trip time over an unadvised rider's", ylabel="Stops per ride")
-        legend(ax, handles, rides, loc="upper right")
+        legend(ax, handles, rides, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
 
 
 def _errors(study: Study, settings: Settings, advised: Case, unadvised_stops: float) -> None:
@@ -254,7 +254,9 @@ def _errors(study: Study, settings: Settings, advised: Case, unadvised_stops: fl
             )
         line = ax.axhline(unadvised_stops, color="0.5", ls="--")
         ax.set(xlabel="Speed error, standard deviation (%)", ylabel="Stops per ride")
-        legend(ax, [*handles, line], [*styles, "unadvised"], loc="center right")
+        legend(
+            ax, [*handles, line], [*styles, "unadvised"], loc="upper left", bbox_to_anchor=(0, 0.93)
+        )
     study.finding(
         "With corrections, a rider stops under 0.5 times, at every speed error",
         "Stops per ride at",

@@ -4,6 +4,7 @@ sumolib's reader is not used: it is several times slower, and drops the links in
 and at crossings unless the whole geometry is loaded too.
 """
 
+import html
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -188,7 +189,7 @@ def _add_edge(roads: Roads, item: Element) -> None:
         item.get("to", inside),
         lanes,
         tags,
-        item.get("name", ""),
+        html.unescape(item.get("name", "")),  # netconvert escapes the names of a map twice
     )
     roads.lanes.update((lane.id, lane) for lane in lanes)
 

@@ -7,6 +7,7 @@ import odd_networks
 import pytest
 from audit import records
 
+import analysis
 from analysis import analyse, load_run
 from networks.sumo_files import sumo_tools
 
@@ -137,3 +138,23 @@ def test_a_run_folder_can_be_analysed_again(run):
     assert (metrics, json.loads(json.dumps(breakdown))) == (result.metrics, result.breakdown)
     assert result.record["wall_s"] > result.record["sumo_step_s"] > 0
     assert b"<tlsState" in gzip.decompress((result.folder / "signals.xml.gz").read_bytes())
+
+
+def test_service_metrics_agree_with_sumos_trip_records(run):
+    result = run("network=junction", "network.flow_vph=2500", "sim.end=200", "sim.emissions=true")
+    metrics = result.metrics
+    with gzip.open(result.folder / "tripinfo.xml.gz") as file:
+        trips = list(ElementTree.parse(file).iter("tripinfo"))
+    arrived = sum(float(trip.get("arrival")) >= 0 for trip in trips)
+    assert metrics["throughput_vph"] == pytest.approx(arrived * 18)
+    assert metrics["unserved_percent"] == pytest.approx(100 - 100 * arrived / len(trips))
+    emitted_mg = sum(float(x.get("CO2_abs")) for trip in trips for x in trip.iter("emissions"))
+    assert metrics["co2_kg"] == pytest.approx(emitted_mg / 1e6, abs=1e-3)
+    assert metrics["person_delay_s"] == metrics["delay_passenger_s"] == metrics["delay_s"]
+    assert "unserved" in analysis.load_runs(result.folder)["status"].iloc[0]
+
+
+def test_a_long_fixed_green_blocks_more_than_an_actuated_one(run):
+    words = ("network=junction", "network.flow_vph=150", "sim.end=400")
+    fixed, actuated = (run(*words, f"controller={c}").metrics for c in ("existing", "actuated"))
+    assert fixed["blocking_green_share"] > 1.5 * actuated["blocking_green_share"] > 0

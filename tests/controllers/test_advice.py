@@ -153,3 +153,18 @@ def test_advised_cars_stop_less_under_a_plan(run):
     for controller in ("actuated", "sotl"):
         with pytest.raises(ShingoError, match="needs fixed-time signals"):
             run(*scene, f"controller={controller}", "advice.share=1")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_time_budget_is_kept_and_costs_only_stops(seed):
+    route = random_route(seed, 6, 500, (0.3, 0.6))
+    time_s = route[0].offset_s
+    for signal in route[1:]:  # at top speed, waiting at each red
+        time_s += signal.distance_m * 3.6 / 16
+        into_s = (time_s - signal.offset_s) % signal.cycle_s
+        time_s += (signal.cycle_s - into_s) * (into_s > signal.green_s)
+    rides = [best_ride(route, extra_time=share) for share in (0, 0.1, None)]
+    taken_s = [ride.departures_s[-1] - route[0].offset_s for ride in rides]
+    assert taken_s[0] == pytest.approx(time_s - route[0].offset_s, abs=0.01)
+    assert taken_s[1] <= 1.1 * taken_s[0] + 0.01
+    assert len(rides[0].stops) >= len(rides[1].stops) >= len(rides[2].stops)

@@ -25,9 +25,9 @@ SMALLER = {
     "impulse": "probabilities=[0.1] horizons_s=[10] ranges_m=[50] duration_s=90",
     "lookahead": "networks=[junction] baselines=[sotl] scales=[1] duration_s=60",
     "morioka": f"network.junctions=[{{distance_m:0,{COUNTS}}},{{distance_m:200,{COUNTS}}}]",
-    "ring_road": "demands_vph=[1000] r1_rings=[4] light_trips=50",
+    "ring_road": "demands_vph=[1000,2000] r1_rings=[4] light_trips=50 duration_s=60 days=1",
     "speed": "controllers=[max_pressure] duration_s=100 grid_duration_s=30",
-    "wasted_green": "demands=1 duration_s=100",
+    "wasted_green": "demands=1 duration_s=100 days=1",
 }
 
 
@@ -87,8 +87,9 @@ def test_every_study_tests_its_claims(shingo, tmp_path, name):
     shingo("study", name, "--quick", "--out", "out", *smaller, "hydra/launcher=basic")
     claims = json.loads((tmp_path / "out/claims.json").read_text())
     assert claims and all(
-        list(claim) == ["claim", "paper", "measured", "holds"] for claim in claims
+        list(claim) == ["claim", "paper", "measured", "holds", "verdict"] for claim in claims
     )
+    assert all(claim["holds"] == (claim["verdict"] == "holds") for claim in claims)
     assert all("nan" not in claim["measured"].split() for claim in claims)
     assert "<table>" in (tmp_path / "out/index.html").read_text()
 

@@ -133,6 +133,7 @@ def _map(study: Study, settings: Settings) -> None:
                     ha="center",
                     va="center",
                     fontsize=6,
+                    color="white" if ratios[i, k] > 6.5 else "black",
                 )
             ax.imshow(ratios, cmap="Oranges", vmin=1, vmax=9, origin="lower", aspect="auto")
             ax.set_xticks(range(len(demands_vph)), [f"{x / 1000:g}" for x in demands_vph])
