@@ -17,7 +17,7 @@ from networks.sumo_files.contents import contents, with_referenced
 def with_counts(scenario: Scenario, counts: Path | None, seed: int, folder: Path) -> Scenario:
     if counts is None:
         return scenario
-    from networks.building.fitted_demand import fitted_to_counts
+    from networks.tables.fitted_demand import fitted_to_counts
 
     files = (own for file in scenario.additional_files for own in with_referenced(file))
     if scenario.state_file or any(contents(own).has_demand for own in files):

@@ -31,7 +31,7 @@ SETTINGS = [
     ("network=junction network.flow_vph=[1,2,3,-4]", r"flow_vph\[3\]: must be at least 0"),
     ("sensing.rnage=5", "did you mean sensing.range"),
     ("min_green=5", "did you mean signals.min_green"),
-    ("network.path=city.sumocfg", "it needs network=sumocfg"),
+    ("network.path=city.sumocfg", "it needs .*network=sumocfg"),
     ("controller=faulty controller.fault=mask", "that is a mask"),
     ("controller=faulty controller.fault=flags", "that is a mask"),
     ("controller=faulty controller.fault=traci", r"unruly.py, line \d+: a controller cannot call"),

@@ -22,12 +22,12 @@ COUNTS = "eastbound_vph:400,westbound_vph:400,north_vph:200,south_vph:100"
 SMALLER = {
     "benchmark": "networks=[junction] controllers=[existing,sotl] duration_s=100",
     "green_ride": "routes=3",
-    "impulse": "probabilities=[0.1] horizons_s=[10] ranges_m=[50] duration_s=90",
+    "impulse": "probabilities=[0.1] horizons_s=[10] ranges_m=[50] duration_s=60",
     "lookahead": "networks=[junction] baselines=[sotl] scales=[1] duration_s=60",
     "morioka": f"network.junctions=[{{distance_m:0,{COUNTS}}},{{distance_m:200,{COUNTS}}}]",
-    "ring_road": "demands_vph=[1000,2000] r1_rings=[4] light_trips=50 duration_s=60 days=1",
+    "ring_road": "demands_vph=[1000,2000] r1_rings=[4] light_trips=50 duration_s=60",
     "speed": "controllers=[max_pressure] duration_s=100 grid_duration_s=30",
-    "wasted_green": "demands=1 duration_s=100 days=1",
+    "wasted_green": "demands=1 duration_s=100",
 }
 
 

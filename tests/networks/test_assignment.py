@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+from analysis.outputs import read_journeys
 from networks.assignment.frank_wolfe import Graph, equilibrium
 
 
@@ -29,6 +30,11 @@ def test_two_routes_end_up_equally_fast(demand_vph):
     assert found.shares.sum() == pytest.approx(1)
 
 
+def trip_ends(run):
+    edges, journeys = run.roads.edges, read_journeys(run.folder / "routes.xml.gz")
+    return {j.id: (edges[j.edges[0]].start, edges[j.edges[-1]].end) for j in journeys}
+
+
 def test_drivers_who_reroute_keep_their_trips_and_save_time(run):
     words = "network=ring_radial network.rings=2 network.radius_m=400 network.spokes=4"
     words = [
@@ -38,6 +44,6 @@ def test_drivers_who_reroute_keep_their_trips_and_save_time(run):
         "controller=existing",
     ]
     once, settled = run(*words), run(*words, "sim.reroute_days=3")
-    assert sorted(once.trips().index) == sorted(settled.trips().index)
+    assert trip_ends(once) == trip_ends(settled)
     assert settled.metrics["travel_time_s"] < once.metrics["travel_time_s"]
     assert len(settled.record["route_gaps"]) == 4 and "route_gap" not in once.metrics

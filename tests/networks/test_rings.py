@@ -1,14 +1,9 @@
-import itertools
-
 import numpy as np
 import pytest
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from analysis.measures.rings import gini
-from experiments.config.composition import Composer
-from experiments.config.spec import make_spec
-from experiments.studies.assignment import Commuters
 from networks import RingTheory, ShingoError, SpeedField
 
 U = SpeedField(kmh=40)
@@ -116,23 +111,3 @@ def test_ring_metrics_add_up_and_can_be_named_three_ways(run):
     assert listed["mine"]["speed_mps"] == rings["2"]["speed_mps"]
     with pytest.raises(ShingoError, match=r"rings.edges.a: .* has no road x"):
         run(*city, "rings.edges={a:[x]}")
-
-
-def test_drivers_keep_their_trips_and_spread_out(run, tmp_path):
-    composer = Composer()
-    words = ["network=ring_radial", "network.radius_m=600", "network.rings=2"]
-    words += [
-        "network.ring_speed.shape=constant",
-        "network.ring_speed.kmh=30",
-        "network.trips_vph=5000",
-    ]
-    city = make_spec(composer.resolve(composer.compose(words))).network
-    commuters, ends = Commuters(city, tmp_path / "city", 1, 200), []
-    for _ in range(5):
-        day = ["network=sumocfg", f"network.path={commuters.next_day()}", "sim.teleport=120"]
-        commuters.days.append(run(*day, "controller=existing"))
-        routes = (tmp_path / f"city/day_{len(ends)}.rou.xml").read_text().split('edges="')[1:]
-        nodes = (route.split('"')[0].split("_") for route in routes)
-        ends.append([(own[0], own[-1]) for own in nodes])
-    assert all(a == b for a, b in itertools.pairwise(ends))
-    assert commuters.days[-1].metrics["delay_s"] < commuters.days[0].metrics["delay_s"]

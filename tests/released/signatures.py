@@ -8,6 +8,8 @@ from pathlib import Path
 
 import yaml
 
+FROM_FILES = ("sumocfg", "osm", "net")
+
 
 def arguments(function):
     try:
@@ -48,7 +50,7 @@ def configs(root):
     found = {}
     for group in ("network", "controller", "experiment"):
         for choice in composer.choices(group):
-            words = [f"{group}={choice}"] + ["network.path=x"] * (choice == "sumocfg")
+            words = [f"{group}={choice}"] + ["network.path=x"] * (choice in FROM_FILES)
             config = composer.resolve(composer.compose(words))
             found[words[0]] = config if group == "experiment" else {group: config[group]}
     for file in sorted(root.glob("conf/study/*.yaml")):
