@@ -32,7 +32,7 @@ _NETWORKS = {
     "RingRadial": "a city of {rings} rings and {spokes} spokes, {radius_m} m in radius",
     "Corridor": "a main street with a side street at each signal",
     "Junction": "a junction with {arms} arms",
-    "OpenStreetMap": "a network imported from OpenStreetMap\0osm\0",
+    "OpenStreetMap": "a network whose roads and guessed signals come from OpenStreetMap\0osm\0",
 }
 
 

@@ -23,6 +23,7 @@ from networks.tables.road_counts import Count, read_road_counts
 
 _CANDIDATES_PER_ROAD, _LEAST_CANDIDATES, _MOST_CANDIDATES = 8, 500, 20_000
 _GOOD_GEH = 5.0
+_LEEWAY = 10  # vehicles by which a route may leave its sampled use; unbounded, a few would take all
 
 _Group = tuple[str, float, float]
 """A class of vehicle, and a period."""
@@ -89,14 +90,29 @@ def _fit(roads: Roads, groups: dict[_Group, list[Count]]) -> dict[_Group, list[R
             for kind in {k for k, _, _ in groups}
         }
         for (kind, _, _), counts in groups.items():
-            found.append(_sample(pools[kind], counts, folder))
+            found.append(_sample(_candidates(roads, pools[kind], counts), counts, folder))
         for file in list(folder.iterdir()):
             file.unlink()
         (folder / "routes.json").write_text(json.dumps(found))
 
-    cached = cached_folder("counts", repr((file_hash(roads.path), dict(groups))), fill)
+    cached = cached_folder("counts", repr((file_hash(roads.path), dict(groups), _LEEWAY)), fill)
     routes = json.loads((cached / "routes.json").read_text())
     return {group: list(map(tuple, own)) for group, own in zip(groups, routes, strict=True)}
+
+
+def _candidates(roads: Roads, pool: Sequence[Route], counts: Sequence[Count]) -> list[Route]:
+    """Without U-turns that nobody counted, and with a route for each count that the pool misses."""
+    counted = {count.edges for count in counts}
+    routes = [
+        route
+        for route in pool
+        if all(x in counted or roads.between(*x)[0].turn.lower() != "t" for x in pairwise(route))
+    ]
+    return [*routes, *sorted(counted.difference(*map(_passed, routes)))]
+
+
+def _passed(route: Route) -> tuple[Route, ...]:
+    return (*zip(route), *pairwise(route))
 
 
 def _sample(pool: Sequence[Route], counts: Sequence[Count], folder: Path) -> list[Route]:
@@ -113,7 +129,7 @@ def _sample(pool: Sequence[Route], counts: Sequence[Count], folder: Path) -> lis
         "-o",
         "sampled.xml",
         "--optimize",
-        "full",
+        _LEEWAY,
         "--seed",
         1,
     ]
@@ -143,7 +159,7 @@ def _fit_in_words(groups: dict[_Group, list[Count]], fitted: dict[_Group, list[R
     errors = []
     for group, counts in groups.items():
         hours = (group[2] - group[1]) / 3600
-        passing = Counter(x for route in fitted[group] for x in (*zip(route), *pairwise(route)))
+        passing = Counter(x for route in fitted[group] for x in _passed(route))
         errors += [(geh(passing[c.edges] / hours, c.vehicles / hours), c.edges) for c in counts]
     good, (worst, edges) = sum(error < _GOOD_GEH for error, _ in errors), max(errors)
     return (

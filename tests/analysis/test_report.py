@@ -56,11 +56,10 @@ def test_a_report_from_sweep_to_page(sweep):
     assert page.count("<img") == page.count('src="data:') == len(list(report.glob("*.pdf"))) >= 10
     if shutil.which("pdflatex"):
         inputs = "".join(rf"\input{{{file.name}}}" for file in report.glob("*.tex"))
-        start = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+        start = r"\documentclass[a4paper]{article}\usepackage{booktabs}\begin{document}"
         text = start + inputs + r"\end{document}"
-        subprocess.run(
-            ["pdflatex", "-halt-on-error", text], cwd=report, check=True, capture_output=True
-        )
+        log = subprocess.check_output(["pdflatex", "-halt-on-error", text], cwd=report, text=True)
+        assert "Overfull" not in log
     _check_figures_draw_on_an_axis(runs)
 
 
