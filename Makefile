@@ -6,7 +6,7 @@ INSTALLED := .venv/.installed
 
 demo: $(INSTALLED)
 	$(BIN)/shingo run -m network=grid experiment=street_rules sim.end=900 controller=webster,actuated,max_pressure,lookahead seed=101,102,103 hydra.sweep.dir=outputs/demo
-	$(BIN)/shingo report outputs/demo --baseline actuated
+	$(BIN)/shingo report outputs/demo --baseline actuated --replay
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n auto --dist worksteal
