@@ -82,9 +82,10 @@ def plot_against(
             {key: v for key, v in values.items() if runs[runs[who] == name][key].nunique() > 1}
         )
         label = f"{words.name(name)}, {variant}" if variant else words.name(name)
+        dash = dashes.setdefault(variant, _DASHES[len(dashes) % len(_DASHES)])
         if own[parameter].isna().all():
             mean, half_width, _ = estimate(own, metric)
-            handles[label] = ax.axhline(mean, color=style[name]["color"], ls="--")
+            handles[label] = ax.axhline(mean, color=style[name]["color"], ls=dash)
             if half_width > 0:
                 ax.axhspan(
                     max(mean - half_width, 0),
@@ -96,7 +97,6 @@ def plot_against(
             continue
         points = [(x[parameter], *estimate(r, metric)[:2]) for x, r in groups(own, [parameter])]
         x, means, half_widths = np.array(points, dtype=np.float64).T
-        dash = dashes.setdefault(variant, _DASHES[len(dashes) % len(_DASHES)])
         x += _DODGE * span * (k - (len(lines) - 1) / 2) * np.isfinite(half_widths)
         handles[label] = ax.errorbar(x, means, _bars(means, half_widths), ls=dash, **style[name])
     if (ticks := runs[parameter].dropna().unique()).size <= _MOST_TICKS and np.diff(

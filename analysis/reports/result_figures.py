@@ -9,7 +9,7 @@ import pandas as pd
 from analysis import figures, run_folder
 from analysis.collection import factors, settings
 from analysis.figures.signal_charts import busiest_signal, main_route
-from analysis.figures.style import looks
+from analysis.figures.style import looks, plain
 from analysis.figures.sweeps import Looks
 from analysis.labels import Words
 from analysis.reports.document import Document
@@ -89,13 +89,8 @@ def _sweep_figures(document: Document, runs: pd.DataFrame, metrics: Sequence[str
             for row, (values, rows) in enumerate(panels, start=1):
                 ax = figure.add_subplot(len(panels), 1, row)
                 figures.plot_against(ax, rows, parameter, metrics[0], style)
-                ax.text(
-                    0.02,
-                    0.03,
-                    words.name(values["network"]),
-                    transform=ax.transAxes,
-                    parse_math=False,
-                )
+                if len(panels) > 1:
+                    ax.set_ylabel(f"{plain(words.name(values['network']))}\n{ax.get_ylabel()}")
 
 
 def _setting_figures(

@@ -34,7 +34,7 @@ def random_plans(study: Study, settings: Settings, case: Case) -> None:
         ax.plot(model, sumo.mean(axis=0), "o")
         ax.set(xlabel="Model's wait (vehicle-hours per hour)", ylabel="Delay in SUMO (s)")
     study.finding(
-        "Our model ranks random offset plans as SUMO does",
+        "Our model's ranking of random offset plans is correlated with SUMO's",
         f"Rank correlation on one seed, over {len(offsets_s)} plans:",
         above([spearmanr(model, own).statistic for own in sumo], 0),
     )
