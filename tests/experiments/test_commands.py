@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -139,4 +140,8 @@ def test_the_wheel_works_among_a_users_own_files(tmp_path):
         "doctor",
     ):
         subprocess.run([site / "bin" / "shingo", *words.split()], cwd=home, env=stale, check=True)
+    stub = next(site.glob("lib/*/site-packages/shingo-stubs/__init__.pyi")).read_text()
+    script = "import shingo; assert len(shingo.load_runs('掃引')) == 2; print(*shingo.__all__)"
+    names = subprocess.check_output([site / "bin" / "python", "-c", script], cwd=home, text=True)
+    assert names.split() == re.findall(r'"(\w+)",', stub)
     assert (home / "掃引/report/index.html").exists() and (home / "outputs/道/ride.png").exists()
