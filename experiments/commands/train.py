@@ -32,6 +32,8 @@ def main(arguments: Namespace) -> None:
 
 
 def _draw(folder: Path, delays_s: list[float]) -> None:
+    from matplotlib.ticker import LogFormatter
+
     from analysis.figures.style import new_figure, save
 
     rows = (f"{episode},{delay_s}\n" for episode, delay_s in enumerate(delays_s, start=1))
@@ -44,5 +46,7 @@ def _draw(folder: Path, delays_s: list[float]) -> None:
             ylabel="Delay while exploring (s)",
             yscale="log" if any(delays_s) else "linear",
         )
+        ax.yaxis.set_major_formatter("{x:g}")
+        ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
         for suffix in ("png", "pdf"):
             save(figure, folder / f"learning.{suffix}")
