@@ -26,7 +26,7 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 def parse(line):
     arguments = cli.parse(shlex.split(line)[1:])
-    words = arguments.overrides
+    words = getattr(arguments, "overrides", [])
     if arguments.command == "study":
         _, words = split_settings(arguments.name, arguments.quick, words)
     composer = Composer()
