@@ -8,9 +8,8 @@ from analysis.collection import load_runs
 from analysis.statistics import mean_interval
 from experiments.config.composition import Composer
 from experiments.config.words import quote
+from experiments.studies.study import FIRST_REPORTED_SEED
 from experiments.sweeps.sweep import run_sweep
-
-FIRST_SEED = 101
 
 
 def check(
@@ -24,7 +23,7 @@ def check(
     combinations = [
         [*own, "controller=existing", f"controller.name={name}", f"seed={seed}"]
         for name, own in (("before", scene), ("after", new))
-        for seed in range(FIRST_SEED, FIRST_SEED + seeds)
+        for seed in range(FIRST_REPORTED_SEED, FIRST_REPORTED_SEED + seeds)
     ]
     result = run_sweep(composer, combinations, folder)
     result.check()
