@@ -7,7 +7,8 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
-TURNS = {"s": "straight", "l": "left", "L": "left", "r": "right", "R": "right", "t": "U-turn"}
+# By SUMO's letter in lower case. A capital is a half turn, or a U-turn where traffic keeps left.
+TURNS = {"s": "straight", "l": "left", "r": "right", "t": "U-turn"}
 _BOLD = Font(bold=True)
 
 

@@ -64,7 +64,7 @@ def _places(roads: Roads, everywhere: bool) -> Iterator[list[str]]:
             yield [
                 junction or edge.end,
                 _named(edge),
-                TURNS.get(c.turn, c.turn),
+                TURNS.get(c.turn.lower(), c.turn),
                 roads.edges[onto].name,
                 edge.id,
                 onto,

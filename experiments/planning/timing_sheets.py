@@ -108,7 +108,9 @@ def _add_plan(
         groups[m.connections[0].source.edge, "".join(s.state[m.index] for s in steps)].append(m)
     for (edge, letters), own in groups.items():
         connections = [c for m in own for c in m.connections]
-        ways = ("crosswalk" if c.is_walk else TURNS.get(c.turn, c.turn) for c in connections)
+        ways = (
+            "crosswalk" if c.is_walk else TURNS.get(c.turn.lower(), c.turn) for c in connections
+        )
         street = context.roads.edges[edge].name
         row: list[str | float] = [
             f"{street} ({edge})" if street else edge,

@@ -60,6 +60,7 @@ def test_from_a_map_to_a_filled_table_and_a_plain_scenario(shingo, tmp_path):
     rows = list(book.active.iter_rows(min_row=2))
     assert all(cell.data_type != "f" for row in rows for cell in row)
     assert "中央通り" in rows[0][0].value and "=Mill & Co" in rows[0][0].value
+    assert {row[2].value for row in rows} <= {"straight", "left", "right", "U-turn", "", None}
     straight = [row for row in rows if row[2].value == "straight"]
     for row in straight:
         row[-1].value = 7
