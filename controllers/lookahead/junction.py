@@ -8,6 +8,7 @@ import numpy as np
 from controllers.interface.methods import Context
 from controllers.lookahead.records import Junction, Light, Pair, Road, Way
 from controllers.prediction.compiled import Table, grid, table
+from controllers.prediction.layout import crossing_mps, shared_queue
 from networks.signals.approaches import exits
 from networks.signals.model import Movement, Phase, Signal
 
@@ -107,15 +108,11 @@ def _approach(signal: Signal, movement: Movement) -> int:
 def _ways(signal: Signal, members: Sequence[Phase], context: Context) -> Table[Way]:
     ways = table(Way, len(signal.movements))
     for way, movement in zip(ways, signal.movements, strict=True):
-        mates, grown = frozenset[int](), frozenset({movement.index})
-        while grown != mates:
-            mates, grown = grown, frozenset().union(*map(signal.lane_mates, grown))
-        inside = (lane for c in movement.connections for lane in context.roads.lanes_inside(c))
         way.light = next((i for i, light in enumerate(members) if movement.index in light), 0)
-        way.lane, way.road = min(mates), _approach(signal, movement)
-        way.lanes = max(len({c.source.id for i in mates for c in signal.movements[i].driven}), 1)
+        way.lane, way.lanes = shared_queue(signal, movement.index)
+        way.road = _approach(signal, movement)
         way.gives_way, way.speed_mps = bool(movement.yields_to), movement.speed_limit_mps
-        way.crossing_mps = min([way.speed_mps, *(lane.speed_mps for lane in inside)])
+        way.crossing_mps = crossing_mps(movement, context)
     return ways
 
 

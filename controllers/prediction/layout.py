@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from controllers.interface.methods import Context
 from controllers.interface.observation import Floats, Lights
-from networks.signals.model import Phase, Signal
+from networks.signals.model import Movement, Phase, Signal
 
 Flags = NDArray[np.bool_]
 
@@ -49,6 +49,20 @@ def brought(signal: Signal, index: int, whole_lanes: bool) -> Phase:
     if not any(lane <= phase for phase in signal.phases):
         lane = frozenset({index})
     return signal.compatible([index, *sorted(lane)]) | {index}
+
+
+def shared_queue(signal: Signal, index: int) -> tuple[int, int]:
+    """Movements that lanes tie together queue as one: the first of them, and how many lanes."""
+    queue, grown = frozenset[int](), frozenset({index})
+    while grown != queue:
+        queue, grown = grown, frozenset().union(*map(signal.lane_mates, grown))
+    lanes = {c.source.id for i in queue for c in signal.movements[i].driven}
+    return min(queue), max(len(lanes), 1)
+
+
+def crossing_mps(movement: Movement, context: Context) -> float:
+    inside = (lane for c in movement.connections for lane in context.roads.lanes_inside(c))
+    return min([movement.speed_limit_mps, *(lane.speed_mps for lane in inside)])
 
 
 class Layout:
@@ -103,17 +117,12 @@ class Layout:
 
     def _facts(self, index: int, context: Context) -> list[float]:
         signal, movement = self.signal, self.signal.movements[index]
-        queue, grown = frozenset[int](), frozenset({index})
-        while grown != queue:
-            queue, grown = grown, frozenset().union(*map(signal.lane_mates, grown))
-        lanes = {c.source.id for i in queue for c in signal.movements[i].driven}
-        speed_mps = movement.speed_limit_mps
-        inside = (lane for c in movement.connections for lane in context.roads.lanes_inside(c))
+        first, lanes = shared_queue(signal, index)
         return [
-            min(queue),
-            max(len(lanes), 1),
-            speed_mps,
-            min([speed_mps, *(lane.speed_mps for lane in inside)]),
+            first,
+            lanes,
+            movement.speed_limit_mps,
+            crossing_mps(movement, context),
             movement.amber_s,
             movement.amber_s + movement.clearance_s,
             sum(index in phase for phase in signal.phases),
