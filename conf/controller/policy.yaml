@@ -5,5 +5,5 @@ path: null  # a Stable-Baselines3 model (DQN, PPO or A2C). Loading one runs code
 function: null
 # These must be as in training.
 observation: by_phase  # by_phase, by_movement, or your own function
-period_s: 5  # between actions
+period_s: null  # between actions; null is 5, unless `shingo train` saved another with the model
 pad_to: null  # phases in the padded spaces; a Stable-Baselines3 model tells its own

@@ -13,6 +13,7 @@ from networks.signals.model import Phase
 
 Vector = NDArray[np.float32]
 Mask = NDArray[np.int8]
+USUAL_PERIOD_S = 5.0
 _EPSILON_S = 1e-6
 
 

@@ -15,10 +15,13 @@ from networks.params import suggestion
 from networks.signals.approaches import next_queues
 
 _YIELDING_SHARE = 0.5
-_BANDS_M = np.array([30.0, 70.0, 130.0])
-_HALF_FULL = 5.0  # vehicles that give a feature of 0.5
+_BANDS_M = np.array([15.0, 35.0, 70.0, 130.0])
+_HALF_FULL = 4.0  # vehicles that give a feature of 0.5
 _HALF_WAIT_S = 150.0
 _HALF_GREEN_S = 20.0
+_BEFORE_MAY_END_S = 8.0  # a green's clock starts so early, to show when it will be free to end
+EXISTS, IS_PRESENT, GREEN_TIME, CAN_CHANGE_TO = 0, 1, 2, 11  # columns of `by_phase`
+_TRAFFIC = slice(3, 11)
 
 
 @dataclass(frozen=True)
@@ -49,30 +52,29 @@ class Seen:
 def by_phase(seen: Seen) -> ArrayLike:
     """A row for each phase, which means the same at every junction. Values are from 0 to 1.
 
-    The columns: it exists; it is the present one; for how long; and of those that it serves, the
-    halted, their wait, the moving in four bands of distance, and the waiting pedestrians.
+    The columns: it exists; it is the present one; for how long; of those that it serves, the
+    halted, their wait, the moving in five bands of distance, and the waiting pedestrians; and
+    whether the signal can change to it now.
     """
     observation = seen.observation
-    rows = np.zeros((len(seen.service), 10))
-    rows[:, 0] = 1
-    if observation.target in observation.signal.phases:
-        since_s = max(observation.lights.may_end_s[i] for i in observation.target)
-        green_s = max(observation.time_s - since_s, 0.0) if observation.can_switch else 0.0
-        rows[observation.signal.phases.index(observation.target), 1:3] = (
-            1,
-            green_s / (green_s + _HALF_GREEN_S),
-        )
+    rows = np.zeros((len(seen.service), CAN_CHANGE_TO + 1))
+    rows[:, EXISTS], rows[:, CAN_CHANGE_TO] = 1, observation.can_switch
+    if (target := observation.target) in observation.signal.phases:
+        present = rows[observation.signal.phases.index(target)]
+        present[IS_PRESENT], present[CAN_CHANGE_TO] = 1, 0
+        if target <= observation.lights.green:
+            may_end_s = max(observation.lights.may_end_s[i] for i in target)
+            green_s = max(observation.time_s - may_end_s + _BEFORE_MAY_END_S, 0.0)
+            present[GREEN_TIME] = green_s / (green_s + _HALF_GREEN_S)
     if not observation.is_empty:
-        vehicles = observation.vehicles
-        kinds = np.zeros((len(vehicles), 6))
+        vehicles, traffic = observation.vehicles, rows[:, _TRAFFIC]
+        kinds = np.zeros((len(vehicles), len(_BANDS_M) + 3))
         band = 2 + _BANDS_M.searchsorted(vehicles.distance_m)
         kinds[np.arange(len(vehicles)), band * (vehicles.speed_mps >= HALTED_MPS)] = 1
         kinds[:, 1] = vehicles.waited_s * (_HALF_FULL / _HALF_WAIT_S)
-        rows[:, 3:9], rows[:, 9] = (
-            seen.service @ (vehicles.shares.T @ kinds),
-            seen.service @ observation.pedestrians,
-        )
-        rows[:, 3:] /= rows[:, 3:] + _HALF_FULL
+        traffic[:, :-1] = seen.service @ (vehicles.shares.T @ kinds)
+        traffic[:, -1] = seen.service @ observation.pedestrians
+        traffic /= traffic + _HALF_FULL
     return rows
 
 

@@ -115,9 +115,12 @@ def _parser() -> argparse.ArgumentParser:
     tune.add_argument("--out", type=Path, help="the folder (default outputs/tune_NAME)")
     tune.add_argument("-cd", "--config-dir", type=Path, help="your own YAML files")
 
-    train = command("train", "train one DQN for all signals; it needs shingo[train]", listing)
+    train = command(
+        "train", "train one PPO policy for all signals; it needs shingo[train]", listing
+    )
     train.add_argument("overrides", nargs="*", metavar="key=value", help="as for run")
     train.add_argument("--minutes", type=float, default=30, help="the budget (%(default)g)")
+    train.add_argument("--period-s", type=float, default=2, help="between actions (%(default)g)")
     train.add_argument(
         "--pad-to",
         type=int,

@@ -17,15 +17,15 @@ def main(arguments: Namespace) -> None:
     with missing_extra("train", "shingo train"):
         from experiments.learning.training import train
     folder.mkdir(parents=True, exist_ok=True)
-    options = {"pad_to": arguments.pad_to, "reward": arguments.reward}
+    period_s, budget_s = arguments.period_s, 60 * arguments.minutes
+    options = {"pad_to": arguments.pad_to, "reward": arguments.reward, "period_s": period_s}
     env = parallel_env(*arguments.overrides, **options, config_dir=arguments.config_dir)
     try:
         with display.run_progress("training") as report:
-            model, delays_s = train(env, 60 * arguments.minutes, arguments.seed, report)
+            model, delays_s = train(env, period_s, budget_s, arguments.seed, report)
     finally:
         env.close()
-    # The schedules hold the clock of this training.
-    model.save(model_file, exclude=["exploration_schedule", "lr_schedule"])
+    model.save(model_file, exclude=["lr_schedule"])  # it holds the clock of this training
     _draw(folder, delays_s)
     print(f"Trained on {len(delays_s)} whole episodes and {model.num_timesteps:,} actions.")
     print(f"Wrote {folder / 'learning.png'}, and a model for controller.path={model_file}")

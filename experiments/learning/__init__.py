@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from controllers.policy.agents import USUAL_PERIOD_S
 from controllers.policy.features import Observe, Reward
 from experiments.config.words import Overrides
 from networks.errors import missing_extra
@@ -19,7 +20,7 @@ def env(
     signal: str | None = None,
     observation: str | Observe = "by_phase",
     reward: str | Reward = "delay",
-    period_s: float = 5.0,
+    period_s: float = USUAL_PERIOD_S,
     pad_to: int | None = None,
     out: str | Path | None = None,
     config_dir: str | Path | None = None,
@@ -41,7 +42,7 @@ def parallel_env(
     *overrides: Overrides,
     observation: str | Observe = "by_phase",
     reward: str | Reward = "delay",
-    period_s: float = 5.0,
+    period_s: float = USUAL_PERIOD_S,
     pad_to: int | None = None,
     out: str | Path | None = None,
     config_dir: str | Path | None = None,

@@ -1,17 +1,23 @@
-"""An example: one DQN that all of a network's signals share, trained with Stable-Baselines3."""
+"""An example with Stable-Baselines3: one PPO policy that all of a network's signals share."""
 
+import contextlib
+import math
 import time
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import torch
-from stable_baselines3 import DQN
+from stable_baselines3 import PPO
 from stable_baselines3.common.vec_env import VecEnv
 
 from experiments.learning.all_signals import AllSignalsEnv
+from experiments.learning.phase_network import PhasePolicy
 
-_REWARD_SCALE = 0.05  # brings a busy junction's delay per second near −1
+_REWARD_SCALE = 0.1  # brings a busy junction's delay per second near −1
+_HORIZON_S = 40.0  # over which later rewards fade
+_RETURN_S = 15.0  # over which real rewards give way to the critic's estimate
+_BATCH, _ACTIONS_PER_UPDATE = 256, 1024
 
 
 class SharedPolicyEnv(VecEnv):  # type: ignore[misc]
@@ -58,10 +64,11 @@ class SharedPolicyEnv(VecEnv):  # type: ignore[misc]
 
 
 def train(
-    env: AllSignalsEnv, budget_s: float, seed: int, report: Callable[[float], None]
-) -> tuple[DQN, list[float]]:
+    env: AllSignalsEnv, period_s: float, budget_s: float, seed: int, report: Callable[[float], None]
+) -> tuple[PPO, list[float]]:
     """The model, and the mean delay of each episode. The budget is of time, not of steps."""
     torch.set_num_threads(1)
+    torch.set_flush_denormal(True)  # idle units would make Adam slow
     env.reset(seed=seed)
     shared, started_s = SharedPolicyEnv(env), time.monotonic()
 
@@ -72,22 +79,20 @@ def train(
         report(share_done())
         return share_done() < 1
 
-    model = DQN(
-        "MlpPolicy",
+    model = PPO(
+        PhasePolicy,
         shared,
-        buffer_size=300_000,
-        batch_size=128,
-        gamma=0.95,
-        n_steps=3,
-        train_freq=max(4 // shared.num_envs, 1),
-        target_update_interval=2000,
-        policy_kwargs={"net_arch": [128, 128]},
+        n_steps=_BATCH * math.ceil(_ACTIONS_PER_UPDATE / _BATCH / shared.num_envs),
+        batch_size=_BATCH,
+        n_epochs=4,
+        gamma=math.exp(-period_s / _HORIZON_S),
+        gae_lambda=math.exp(-period_s / _RETURN_S),
+        max_grad_norm=5.0,
         seed=seed,
         device="cpu",
     )
-    model.exploration_schedule = lambda _: max(
-        1 - 10 * share_done(), 0.05 * (1 - share_done()), 0.01
-    )
-    model.lr_schedule = lambda _: 1e-3 * (1 - share_done()) + 3e-5
-    model.learn(10**12, goes_on)
+    model.period_s = period_s  # saved with it, for controller=policy
+    model.lr_schedule = lambda _: 1e-3 * (1 - share_done()) + 1e-5
+    with contextlib.suppress(KeyboardInterrupt):  # what it has learnt so far is kept
+        model.learn(10**12, goes_on)
     return model, shared.delays_s

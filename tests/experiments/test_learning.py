@@ -13,6 +13,7 @@ from pettingzoo.test import parallel_api_test, parallel_seed_test
 
 import shingo
 from controllers.policy import REWARDS, Policy
+from controllers.policy.features import CAN_CHANGE_TO, GREEN_TIME, IS_PRESENT
 
 GRID = [
     "network=grid",
@@ -106,6 +107,39 @@ def test_every_reward_falls_while_one_road_is_starved():
     last = [env.step(0)[0] for _ in range(19)][-1]
     assert not first.any() and (last < -1).all()
     env.close()
+
+
+def test_the_observation_tells_which_actions_would_change_the_phase():
+    env = shingo.env("network=junction", "experiment=street_rules", "sim.end=40", period_s=1)
+    env.reset(seed=1)
+    steps = [env.step(2 * (second >= 15)) for second in range(35)]
+    env.close()
+    rows = np.array([vector.reshape(-1, 12) for vector, *_ in steps])
+    masks = [info["action_mask"] for *_, info in steps]
+    assert (rows[..., IS_PRESENT] + rows[..., CAN_CHANGE_TO] == masks).all()
+    # Asked for at 15 s: 3 s of amber, 2 s of red, 5 s of minimum green. Step n ends at n + 1 s.
+    assert np.flatnonzero(rows[15:, 0, CAN_CHANGE_TO])[0] + 16 == 25
+    assert not rows[15:19, 2, GREEN_TIME].any() and (np.diff(rows[20:, 2, GREEN_TIME]) > 0).all()
+
+
+def test_a_trained_model_keeps_its_period_and_ignores_the_order_of_phases(tmp_path):
+    ppo = pytest.importorskip("stable_baselines3", reason="it needs shingo[train]").PPO
+    command = [sys.executable, "-m", "experiments", "train", *GRID, "--period-s", "3"]
+    subprocess.run([*command, "--minutes", "0.2", "--out", tmp_path], check=True)
+    words = [*GRID, "controller=policy", f"controller.path={tmp_path}/model.zip"]
+    own, told = (
+        shingo.run(*words, f"controller.period_s={period}", out=tmp_path / period).metrics
+        for period in ("null", "3")
+    )
+    assert own == told
+
+    policy, rows = ppo.load(tmp_path / "model.zip").policy, np.random.default_rng(1).random((8, 12))
+    rows[:, IS_PRESENT], rows[:, CAN_CHANGE_TO] = np.arange(8) == 0, np.arange(8) > 2
+    forward, backward = (
+        policy.get_distribution(policy.obs_to_tensor(x.ravel())[0]).distribution.probs[0].tolist()
+        for x in (rows, rows[::-1])
+    )
+    assert forward == pytest.approx(backward[::-1], abs=1e-5) and max(forward[1:3]) < 1e-6
 
 
 def test_vector_environments_leave_no_process():
