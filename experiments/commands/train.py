@@ -40,13 +40,13 @@ def _draw(folder: Path, delays_s: list[float]) -> None:
     (folder / "learning.csv").write_text("episode,delay_s\n" + "".join(rows))
     with new_figure() as figure:
         ax = figure.subplots()
-        ax.plot(range(1, len(delays_s) + 1), delays_s, marker=".")
-        ax.set(
-            xlabel="Episode",
-            ylabel="Delay while exploring (s)",
-            yscale="log" if any(delays_s) else "linear",
-        )
-        ax.yaxis.set_major_formatter("{x:g}")
-        ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
+        ax.plot(range(1, len(delays_s) + 1), delays_s, marker=".", markersize=3, linewidth=0.6)
+        ax.set(xlabel="Episode", ylabel="Delay while exploring (s)")
+        if 0 < 10 * min(delays_s, default=0) < max(delays_s, default=0):
+            ax.set_yscale("log")
+            ax.yaxis.set_major_formatter("{x:g}")
+            ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
+        else:
+            ax.set_ylim(bottom=0)
         for suffix in ("png", "pdf"):
             save(figure, folder / f"learning.{suffix}")
