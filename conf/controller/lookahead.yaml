@@ -2,8 +2,7 @@ _target_: controllers.lookahead.Lookahead
 depth: 2  # stages of a schedule that are searched in full; a greedy rule adds the rest
 protect_turners: 0.976  # for this many turners, end an opposing green that the schedule ends; 0 never does
 full_road_weight: 5  # added to the weight of a queue that fills the road from another signal
-announce_s: 1.7  # plan for vehicles that a neighbour releases within this time; 0 never does
-stop_cost_s: 4.76  # delay that counts as much as one stop
+announce_s: 8  # plan for vehicles that a neighbour releases within this time; 0 never does
 patience_s: 54.1  # a vehicle that has waited this long weighs double
 weigh_riders: false  # count a bus or a tram as its people, by sensing.riders
 pedestrian_weight: 1  # what a waiting pedestrian counts for, in cars
@@ -22,13 +21,13 @@ deliberate_red: null
 drop_idle: null
 side_turns: null
 stall_s: null
+stop_cost_s: null
 watch_room: null
 whole_turns: null
 _search_:  # for `shingo tune`
   protect_turners: interval(0.5, 4)
   full_road_weight: interval(0, 15)
   announce_s: interval(0, 12)
-  stop_cost_s: interval(0, 8)
   patience_s: tag(log, interval(15, 150))
   headway_s: interval(1.5, 2.6)
   moving_headway_share: interval(0.5, 1)

@@ -11,7 +11,6 @@ ablations:  # keys of the controller, each with the value that takes its idea ou
   protect_turners: 0
   full_road_weight: 0
   announce_s: 0
-  stop_cost_s: 0
   patience_s: 1000000
 
 quick:
@@ -21,4 +20,4 @@ quick:
   seeds: 2
   scales: [0.5, 1.5]
   errors: [[0, 0], [0.3, 5]]
-  ablations: {stop_cost_s: 0}
+  ablations: {protect_turners: 0}

@@ -25,6 +25,7 @@ _RETIRED = (
     "drop_idle",
     "stall_s",
     "side_turns",
+    "stop_cost_s",
     "watch_room",
     "whole_turns",
 )
@@ -90,7 +91,7 @@ class Lookahead(Controller):
     drop_idle: bool | None
     watch_room: bool | None
     announce_s: NonNegative
-    stop_cost_s: NonNegative
+    stop_cost_s: NonNegative | None
     patience_s: Positive
     headway_s: Positive
     turn_headway_s: NonNegative

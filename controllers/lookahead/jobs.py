@@ -48,7 +48,7 @@ def list_jobs(here: Junction, sensed: Sensed, settings: Settings, scratch: Scrat
             new_job(
                 jobs[count], ways, m, sensed.pedestrians[m] * settings.pedestrian_weight, settings
             )
-            jobs[count].stop_cost_s = jobs[count].headway_s = 0.0
+            jobs[count].headway_s = 0.0
             count += 1
     return count
 
@@ -59,7 +59,6 @@ def new_job(job: Job, ways: Table[Way], way: int, weight: float, settings: Setti
     headway_s = settings.headway_s + slowness * settings.turn_headway_s
     job.way = job.turn = way
     job.weight = job.urgency = weight
-    job.stop_cost_s = weight * settings.stop_cost_s
     job.headway_s = weight * headway_s / ways[way].lanes
     job.arrival_s = job.amber_use_s = job.yield_chance = 0.0
     job.is_seen = False
@@ -95,7 +94,6 @@ def _describe_vehicle(job: Job, way: Way, sensed: Sensed, i: int, settings: Sett
     job.is_seen = True
     people = sensed.people[i] if settings.weigh_riders else 1.0
     job.urgency *= people * (1 + sensed.waited_s[i] / settings.patience_s)
-    job.stop_cost_s *= people * min(1.0, 0.3 * (speed_mps > 0.1) + speed_mps / 10)
     job.headway_s *= 1 - (1 - settings.moving_headway_share) * min(1.0, speed_mps / _FULL_SPEED_MPS)
     # Once it is too near to stop, it no longer needs the green.
     job.amber_use_s = min(reached_mps, way.crossing_mps) / (2 * _DECEL_MPS2) - settings.margin_s

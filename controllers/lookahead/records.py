@@ -14,7 +14,6 @@ class Settings:
     """conf/controller/lookahead.yaml explains them."""
 
     depth: int
-    stop_cost_s: float
     patience_s: float
     headway_s: float
     moving_headway_share: float
@@ -83,7 +82,6 @@ class Job:
     yield_chance: float
     weight: float  # the chance that it joins this lane
     urgency: float  # cost per second of delay
-    stop_cost_s: float
     arrival_s: float  # if nothing were in its way
     headway_s: float  # that it takes of its lane's green
     amber_use_s: float  # before it crosses, its green may end

@@ -17,7 +17,6 @@ from controllers.lookahead.records import (
 )
 from controllers.prediction.compiled import Table, compiled_inner
 
-_FULL_STOP_S = 4.0  # a shorter delay counts as part of a stop
 _PASSING_S = 1.0  # that an opposing vehicle takes to get out of the way
 _TURNS_UNTIL_S = 40.0  # gaps further ahead are guesswork
 _LEAST_TURN_CHANCE = 0.1
@@ -26,8 +25,7 @@ _LIKELY = 0.4  # a less likely vehicle holds no turn back
 
 @compiled_inner
 def cost_s(job: Job, departure_s: float) -> float:
-    delay_s = departure_s - job.arrival_s
-    return job.urgency * delay_s + job.stop_cost_s * min(1.0, delay_s / _FULL_STOP_S)
+    return job.urgency * (departure_s - job.arrival_s)
 
 
 @compiled_inner
