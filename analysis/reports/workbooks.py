@@ -7,9 +7,13 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
-# By SUMO's letter in lower case. A capital is a half turn, or a U-turn where traffic keeps left.
-TURNS = {"s": "straight", "l": "left", "r": "right", "t": "U-turn"}
+_TURNS = {"s": "straight", "l": "left", "r": "right", "t": "U-turn"}
 _BOLD = Font(bold=True)
+
+
+def turn_name(letter: str) -> str:
+    """For SUMO's letter. A capital is a half turn, or a U-turn where traffic keeps left."""
+    return _TURNS.get(letter.lower(), letter)
 
 
 def add_row(sheet: Worksheet, values: Iterable[str | float], bold: bool = False) -> None:

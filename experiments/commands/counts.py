@@ -9,7 +9,7 @@ from pathlib import Path
 
 from openpyxl import Workbook
 
-from analysis.reports.workbooks import TURNS, add_row, set_widths
+from analysis.reports.workbooks import add_row, set_widths, turn_name
 from experiments.commands.scenario_input import roads_of, spec_of
 from networks.building.random_routes import is_entry
 from networks.errors import ShingoError
@@ -64,7 +64,7 @@ def _places(roads: Roads, everywhere: bool) -> Iterator[list[str]]:
             yield [
                 junction or edge.end,
                 _named(edge),
-                TURNS.get(c.turn.lower(), c.turn),
+                turn_name(c.turn),
                 roads.edges[onto].name,
                 edge.id,
                 onto,

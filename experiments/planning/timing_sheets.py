@@ -10,7 +10,7 @@ from openpyxl.styles import Alignment, PatternFill
 from openpyxl.worksheet.worksheet import Worksheet
 
 from analysis.reports.tables import Table
-from analysis.reports.workbooks import TURNS, add_row, set_widths
+from analysis.reports.workbooks import add_row, set_widths, turn_name
 from controllers.interface.methods import Context
 from controllers.webster.lane_flows import TurnFlows, connection_flows, turn_flows
 from experiments.planning.plans import Period
@@ -108,9 +108,7 @@ def _add_plan(
         groups[m.connections[0].source.edge, "".join(s.state[m.index] for s in steps)].append(m)
     for (edge, letters), own in groups.items():
         connections = [c for m in own for c in m.connections]
-        ways = (
-            "crosswalk" if c.is_walk else TURNS.get(c.turn.lower(), c.turn) for c in connections
-        )
+        ways = ("crosswalk" if c.is_walk else turn_name(c.turn) for c in connections)
         street = context.roads.edges[edge].name
         row: list[str | float] = [
             f"{street} ({edge})" if street else edge,
