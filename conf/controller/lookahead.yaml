@@ -1,6 +1,7 @@
 _target_: controllers.lookahead.Lookahead
 depth: 2  # stages of a schedule that are searched in full; a greedy rule adds the rest
 protect_turners: 0.976  # for this many turners, end an opposing green that the schedule ends; 0 never does
+hold_s: 30  # a lane that runs at capacity keeps its green until others have waited this long; 0 never does
 full_road_weight: 5  # added to the weight of a queue that fills the road from another signal
 announce_s: 8  # plan for vehicles that a neighbour releases within this time; 0 never does
 patience_s: 54.1  # a vehicle that has waited this long weighs double
@@ -26,6 +27,7 @@ watch_room: null
 whole_turns: null
 _search_:  # for `shingo tune`
   protect_turners: interval(0.5, 4)
+  hold_s: interval(0, 60)
   full_road_weight: interval(0, 15)
   announce_s: interval(0, 12)
   patience_s: tag(log, interval(15, 150))

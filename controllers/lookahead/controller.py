@@ -109,6 +109,7 @@ class Lookahead(Controller):
     pedestrian_weight: Positive = 1.0
     weigh_riders: bool = False
     full_road_weight: NonNegative = 0.0
+    hold_s: NonNegative = 0.0
 
     def notices(self) -> list[str]:
         given = (key for key in _RETIRED if getattr(self, key) is not None)

@@ -6,6 +6,7 @@ from controllers.lookahead.problem import pose_problem
 from controllers.lookahead.records import Board, Junction, Scratch, Sensed, Settings
 from controllers.lookahead.request import request
 from controllers.lookahead.search import search
+from controllers.lookahead.streams import hold_streams
 from controllers.prediction.compiled import compiled
 
 
@@ -16,8 +17,9 @@ def decide(
     """Sets `is_wanted` on the junction's lights."""
     for light in here.lights:
         light.may_end_s, light.clear_s = light.may_end_clock_s - now_s, light.clear_clock_s - now_s
-    # 1. List who must be served.
+    # 1. List who must be served, and which greens are too busy to end.
     count = list_jobs(here, sensed, settings, scratch)
+    hold_streams(here, count, settings, scratch)
     # 2. Allow for the neighbours.
     weigh_full_roads(here, board, count, settings, scratch)
     count = add_platoons(here, board, now_s, count, settings, scratch)

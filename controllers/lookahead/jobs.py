@@ -3,12 +3,14 @@
 import math
 
 from controllers.lookahead.records import NEVER, Job, Junction, Scratch, Sensed, Settings, Way
+from controllers.lookahead.streams import STREAM_S
 from controllers.prediction.compiled import Table, compiled_inner
 
 _ACCEL_MPS2 = 2.0
 _DECEL_MPS2 = 4.5
 _CRUISING_SHARE = 0.95  # of the speed limit
 _FULL_SPEED_MPS = 12.0
+_CRAWLING_MPS = 2.0
 _FREE_AHEAD_M = 15.0  # a vehicle with this much room ahead is not following the one in front
 _AT_LINE_M = 8.0
 _REACTION_S = 3.0
@@ -49,6 +51,7 @@ def list_jobs(here: Junction, sensed: Sensed, settings: Settings, scratch: Scrat
                 jobs[count], ways, m, sensed.pedestrians[m] * settings.pedestrian_weight, settings
             )
             jobs[count].headway_s = 0.0
+            jobs[count].waited_s = NEVER  # it is not sensed, so assume the worst
             count += 1
     return count
 
@@ -60,8 +63,8 @@ def new_job(job: Job, ways: Table[Way], way: int, weight: float, settings: Setti
     job.way = job.turn = way
     job.weight = job.urgency = weight
     job.headway_s = weight * headway_s / ways[way].lanes
-    job.arrival_s = job.amber_use_s = job.yield_chance = 0.0
-    job.is_seen = False
+    job.arrival_s = job.amber_use_s = job.yield_chance = job.waited_s = 0.0
+    job.is_seen = job.is_flowing = False
 
 
 @compiled_inner
@@ -91,7 +94,8 @@ def _describe_vehicle(job: Job, way: Way, sensed: Sensed, i: int, settings: Sett
     excess_mps = max(0.0, reached_mps - way.crossing_mps)
     job.arrival_s = free_s + min(excess_mps * excess_mps / (_DECEL_MPS2 * top_mps), 0.3 * free_s)
 
-    job.is_seen = True
+    job.is_seen, job.waited_s = True, sensed.waited_s[i]
+    job.is_flowing = speed_mps > _CRAWLING_MPS and distance_m < STREAM_S * way.speed_mps
     people = sensed.people[i] if settings.weigh_riders else 1.0
     job.urgency *= people * (1 + sensed.waited_s[i] / settings.patience_s)
     job.headway_s *= 1 - (1 - settings.moving_headway_share) * min(1.0, speed_mps / _FULL_SPEED_MPS)

@@ -27,6 +27,7 @@ class Settings:
     protect_turners: float
     announce_s: float
     full_road_weight: float
+    hold_s: float
     pedestrian_weight: float
     weigh_riders: bool
     min_green_s: float
@@ -46,6 +47,7 @@ class Light:
     clear_clock_s: float
     may_end_s: float
     clear_s: float
+    is_held: bool  # for a lane that runs at capacity
     is_needed: bool  # by some job
     opens_s: float  # in the best schedule, as in `LightState`
     kept_s: float
@@ -86,6 +88,8 @@ class Job:
     headway_s: float  # that it takes of its lane's green
     amber_use_s: float  # before it crosses, its green may end
     is_seen: bool  # by this signal's own sensors
+    is_flowing: bool  # near the stop line
+    waited_s: float
     departure_s: float  # in the schedule being tried
     planned_s: float  # in the best one
 

@@ -1,6 +1,6 @@
 """Step 4: turn the cheapest schedule into the lights to ask for now."""
 
-from controllers.lookahead.records import NEVER, Junction, Problem, Settings
+from controllers.lookahead.records import NEVER, Junction, Light, Problem, Settings
 from controllers.lookahead.search import must_end
 from controllers.prediction.compiled import compiled_inner
 
@@ -13,7 +13,7 @@ def request(here: Junction, problem: Problem, settings: Settings) -> None:
     """Want the greens that the schedule still needs, those that are due, and then idle greens."""
     lights = here.lights
     for light in lights:
-        light.is_wanted = light.is_needed and light.kept_s > 0
+        light.is_wanted = _is_kept(light)
     starts = False
     for _ in problem.active:
         a = _next_to_open(here, problem)
@@ -32,14 +32,15 @@ def request(here: Junction, problem: Problem, settings: Settings) -> None:
             )
     for a in range(len(lights)):
         for b in range(len(lights) if lights[a].is_green and not lights[a].is_wanted else 0):
-            if (
-                here.pairs[a, b].traps
-                and lights[b].is_green
-                and not (lights[b].is_needed and lights[b].kept_s > 0)
-            ):
+            if here.pairs[a, b].traps and lights[b].is_green and not _is_kept(lights[b]):
                 lights[b].is_wanted = False
     if starts:
         _fill_phase(here)
+
+
+@compiled_inner
+def _is_kept(light: Light) -> bool:
+    return light.is_held or (light.is_needed and light.kept_s > 0)
 
 
 @compiled_inner

@@ -1,3 +1,6 @@
+from itertools import groupby, pairwise
+from statistics import median
+
 import odd_networks
 import pandas as pd
 import pytest
@@ -59,6 +62,22 @@ def test_a_steady_stream_is_stopped_for_a_queue_of_turners(run, tmp_path):
     ]
     assert protected.metrics["delay_s"] < yielding.metrics["delay_s"]
     assert_rules_hold(protected, 3, 0, 5)
+
+
+def test_a_full_stream_keeps_its_green_but_only_for_hold_s(run, tmp_path):
+    odd_networks.cross(tmp_path)
+    cars = odd_networks.flows([("wc", "ce"), ("nc", "cs"), ("sc", "cn")], 'departSpeed="max"', 1)
+    words = [*scene(odd_networks.scenario(tmp_path, cars)), "controller=lookahead", "sim.end=200"]
+    words += ["sensing.range=70", "signals.min_green=5"]  # most of each queue is out of sight
+
+    def usual_green_s(hold_s):
+        result = run(*words, f"controller.hold_s={hold_s}")
+        link = next(c.link for c in result.roads.between("wc", "ce"))
+        changes = (next(own) for _, own in groupby(timelines(result)["c"], lambda x: x[1][link]))
+        return median(b - a for (a, state), (b, _) in pairwise(changes) if state[link] == "G")
+
+    # The hold counts from the end of the minimum green.
+    assert usual_green_s(0) < 5 + 20 <= usual_green_s(20) < 5 + 30 <= usual_green_s(30)
 
 
 def test_riders_give_a_bus_priority(run, tmp_path):
