@@ -16,11 +16,11 @@ def main(arguments: Namespace) -> None:
         raise ShingoError(f"{model_file}: it exists already; choose another --out")
     with missing_extra("train", "shingo train"):
         from experiments.learning.training import train
-    folder.mkdir(parents=True, exist_ok=True)
     period_s, budget_s = arguments.period_s, 60 * arguments.minutes
     options = {"pad_to": arguments.pad_to, "reward": arguments.reward, "period_s": period_s}
     env = parallel_env(*arguments.overrides, **options, config_dir=arguments.config_dir)
     try:
+        folder.mkdir(parents=True, exist_ok=True)
         with display.run_progress("training") as report:
             model, delays_s = train(env, period_s, budget_s, arguments.seed, report)
     finally:
