@@ -1,10 +1,9 @@
-from itertools import groupby, pairwise
 from statistics import median
 
 import odd_networks
 import pandas as pd
 import pytest
-from audit import assert_rules_hold, timelines
+from audit import assert_rules_hold, colour_runs, timelines
 
 from controllers.lights.turn_guard import turns_first
 from experiments.studies.rivals import over_best
@@ -73,8 +72,8 @@ def test_a_full_stream_keeps_its_green_but_only_for_hold_s(run, tmp_path):
     def usual_green_s(hold_s):
         result = run(*words, f"controller.hold_s={hold_s}")
         link = next(c.link for c in result.roads.between("wc", "ce"))
-        changes = (next(own) for _, own in groupby(timelines(result)["c"], lambda x: x[1][link]))
-        return median(b - a for (a, state), (b, _) in pairwise(changes) if state[link] == "G")
+        ended = colour_runs(timelines(result)["c"], link)[:-1]
+        return median(end - start for colour, start, end in ended if colour == "G")
 
     # The hold counts from the end of the minimum green.
     assert usual_green_s(0) < 5 + 20 <= usual_green_s(20) < 5 + 30 <= usual_green_s(30)
