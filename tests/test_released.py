@@ -15,15 +15,21 @@ from experiments.commands import cli
 from experiments.config.composition import Composer
 from experiments.config.spec import make_spec
 
-RELEASED = json.loads((ROOT / "tests/released/interface_1.json").read_text())
-CONFIGS = {key: value for key, value in RELEASED.items() if "=" in key}
+NEED_A_FILE = ("network=sumocfg", "network=osm", "network=net", "controller=policy")
+each_release = pytest.mark.parametrize("release", [1, 2])
 
 
-def test_every_released_name_takes_its_released_arguments():
+def interface(release):
+    return json.loads((ROOT / f"tests/released/interface_{release}.json").read_text())
+
+
+@each_release
+def test_every_released_name_takes_its_released_arguments(release):
     present = signatures.public_names(ROOT)
-    for name in RELEASED.keys() - CONFIGS.keys():
+    names = {name: value for name, value in interface(release).items() if "=" not in name}
+    for name in names:
         assert name in present
-        before, now = RELEASED[name] or [], present[name] or []
+        before, now = names[name] or [], present[name] or []
         for place, argument in enumerate(before):
             found = now[place : place + 1] if "positional_or" in argument else now
             assert {argument, f"{argument} optional"} & set(found), (name, argument)
@@ -38,12 +44,14 @@ def keys(node, prefix=""):
             yield from keys(value, f"{prefix}{key}.")
 
 
-def test_every_released_config_key_and_target_is_accepted():
+@each_release
+def test_every_released_config_key_and_target_is_accepted(release):
+    configs = {key: value for key, value in interface(release).items() if "=" in key}
     present, composer = signatures.configs(ROOT), Composer()
     usual = composer.resolve(composer.compose([]))
-    for choice, config in CONFIGS.items():
+    for choice, config in configs.items():
         assert set(keys(config)) <= set(keys(present[choice])), choice
-        if not choice.startswith("study") and choice != "network=sumocfg":
+        if not choice.startswith("study") and choice not in NEED_A_FILE:
             make_spec({**usual, **config})
         for group in {"network", "controller"} & config.keys():
             assert config[group]["_target_"] == present[choice][group]["_target_"]
@@ -60,14 +68,24 @@ def test_every_released_config_key_and_target_is_accepted():
         "export d --out e",
         "doctor s",
         "study speed a=1 --out d --quick -cd e",
+        "tune a=1 --trials 1 --seeds 1 --check-seeds 1 --batch 1 --slice-s 1 --out d -cd e",
+        "train a=1 --minutes 1 --period-s 1 --pad-to 1 --reward r --seed 1 --out d -cd e",
+        "report d --metrics a,b --order a,b --label a=b --replay",
+        "plan t --check --seeds 2 --periods 2",
+        "advise t --extra-time 1",
+        "export m a=1",
+        "doctor s a=1 --out d",
+        "counts s a=1 --times 7:00,8:00 --classes bus --all --out f",
+        "replay a b --out f -cd e",
     ],
 )
 def test_every_released_command_is_accepted(line):
     assert cli.parse(line.split()).command == line.split()[0]
 
 
-def test_a_format_1_run_opens_whole(tmp_path, shingo):
-    shutil.copytree(ROOT / "tests/released/run_1", tmp_path / "old")
+@each_release
+def test_a_released_run_opens_whole(release, tmp_path, shingo):
+    shutil.copytree(ROOT / f"tests/released/run_{release}", tmp_path / "old")
     run = analysis.load_run(tmp_path / "old")
     assert run.metrics == json.loads((run.folder / "metrics.json").read_text())
     assert analysis.analyse(run) == (run.metrics, run.breakdown)
