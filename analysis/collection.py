@@ -11,7 +11,7 @@ import pandas as pd
 
 from analysis import run_folder
 from analysis.labels import CLASS_DELAY, METRIC_LABELS
-from analysis.measures.service import served
+from analysis.measures.service import throughput_vph, unserved_percent
 from analysis.problems import is_cut_short, problems
 from analysis.provenance import CODE, INPUTS, Origin, differences, origins
 from analysis.run_folder import Run, canonical, flattened
@@ -128,7 +128,12 @@ def _read(run: Run) -> tuple[dict[str, Any], dict[str, Any], dict[str, Origin]]:
 def _scalars(run: Run) -> dict[str, Any]:
     metrics = {**run.metrics, "cut_short": is_cut_short(run), "wall_s": run.record.get("wall_s")}
     del metrics["format_version"]
-    metrics = served(run, metrics["vehicles"], metrics["arrived"]) | metrics
+    metrics.setdefault(
+        "unserved_percent", unserved_percent(metrics["vehicles"], metrics["arrived"])
+    )
+    is_early_format = run.metrics["format_version"] < 3
+    if "throughput_vph" not in metrics or (is_early_format and run.config["sim"]["warmup"]):
+        metrics["throughput_vph"] = throughput_vph(run, run.trip_records())
     for count, means in _MEANS_OVER.items():
         if not metrics[count]:
             metrics |= dict.fromkeys(means)  # format 1 has 0 there

@@ -14,6 +14,7 @@ from networks.params import suggestion
 METRIC_LABELS = {
     "delay_s": "Delay (s)",
     "delay_p95_s": "95th percentile delay (s)",
+    "entry_delay_s": "Wait to enter (s)",
     "stops": "Stops per vehicle",
     "unserved_percent": "Not arrived (%)",
     "throughput_vph": "Throughput (veh/h)",
@@ -34,6 +35,7 @@ METRIC_LABELS = {
 MORE_IS_BETTER = ("throughput_vph", "mean_speed_mps", "arrived")
 CLASS_DELAY = re.compile(r"delay_(?!p95_)(\w+)_s")
 _SUFFIX_UNITS = {
+    "_veh_s": "veh·s",
     "_s": "s",
     "_m": "m",
     "_vph": "veh/h",
@@ -62,7 +64,23 @@ _KEYS = {
     "sensing.mode": ("sensing", ""),
     "sensing.range": ("sensing range", "m"),
     "sensing.position_error": ("position error", "m"),
+    "sim.gridlock": ("gridlock after", "s"),
     "advice.share": ("share advised", ""),
+    "network.path": ("file", ""),
+    "network.left_hand": ("left-hand traffic", ""),
+    "network.profile": ("demand profile as [time in s, factor]", ""),
+    "network.cycle_s": ("own program's cycle", "s"),
+    "network.amber_s": ("own program's amber", "s"),
+    "network.all_red_s": ("own program's all-red", "s"),
+    "network.sides": ("sides with entering traffic", ""),
+    "network.vehicle.accel_mps2": ("vehicle acceleration", "m/s²"),
+    "network.vehicle.decel_mps2": ("vehicle deceleration", "m/s²"),
+    "network.ring_speed.kmh": ("ring speed", "km/h"),
+    "network.radial_speed.kmh": ("radial speed", "km/h"),
+    "controller.path": ("file", ""),
+    "controller.lost_s": ("lost time", "s"),
+    "controller.depth": ("stages searched in full", ""),
+    "controller.platoon_tail": ("platoon tail", "vehicles"),
 }
 _GROUPS = ("network", "controller", "method")
 _VARIANT = re.compile(r"(?P<name>.+?) \((?P<own>[\w.]+=.*)\)")

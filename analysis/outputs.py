@@ -2,9 +2,11 @@
 
 import gzip
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
 
 from networks.sumo_files import xml_files
 
@@ -25,6 +27,32 @@ class Trip:
     duration_s: float
     travel_time_s: float = 0.0  # with the wait to enter
     co2_g: float | None = None
+    entry_delay_s: float = 0.0  # the part of `delay_s` that it waited to enter
+    arrival_s: float | None = None
+
+
+class Walk(NamedTuple):
+    depart_s: float
+    lost_s: float
+
+
+class Milestone(NamedTuple):
+    """A vehicle's running totals as it reached one road of its route."""
+
+    route_index: int
+    time_s: float
+    lost_s: float
+    driven_m: float
+    stops: int
+
+
+class Wait(NamedTuple):
+    """Someone stood at the stop line of one link."""
+
+    signal_id: str
+    link: int
+    from_s: float
+    until_s: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,46 +68,58 @@ class Journey:
 @dataclass(frozen=True)
 class TripRecords:
     trips: list[Trip]
-    walks: list[tuple[float, float]]  # (departure, time lost) in s of every pedestrian
+    walks: list[Walk]
     removed: set[str]  # vehicles that SUMO took out before they arrived
-    people: int  # on foot or not, departed or not
+    people: int  # on foot or not, that had departed
+    people_loaded: int  # SUMO reads ahead, and records those too
 
 
-def read_trip_records(path: Path, end_s: float) -> TripRecords:
-    trips, walks, removed, people = [], [], set(), 0
+def read_trip_records(path: Path, end_s: float, forgiven_s: Mapping[str, float]) -> TripRecords:
+    trips, walks, removed = [], [], set()
+    people = people_loaded = 0
     for item in xml_files.children(path):
-        values = item.attrib
-        people += item.tag == "personinfo"
         if item.tag == "tripinfo":
-            if float(values["arrival"]) >= 0 and values.get("vaporized"):
-                removed.add(values["id"])
-            depart_s, late_s = float(values["depart"]), float(values["departDelay"])
-            trips.append(
-                Trip(
-                    values["id"],
-                    values["vType"],
-                    due_s=round((depart_s if depart_s >= 0 else end_s) - late_s, 3),
-                    inserted=depart_s >= 0,
-                    arrived=float(values["arrival"]) >= 0 and not values.get("vaporized"),
-                    delay_s=float(values["timeLoss"]) + late_s,
-                    stops=int(values["waitingCount"]),
-                    distance_m=max(float(values["routeLength"]), 0.0),
-                    duration_s=float(values["duration"]),
-                    travel_time_s=max(float(values["duration"]), 0.0) + late_s,
-                    co2_g=next(
-                        (float(x.attrib["CO2_abs"]) / 1000 for x in item.iter("emissions")), None
-                    ),
-                )
-            )
-        elif item.tag == "personinfo" and float(values["depart"]) >= 0:
+            trip = _trip(item, end_s, forgiven_s.get(item.attrib["id"], 0.0))
+            trips.append(trip)
+            if float(item.attrib["arrival"]) >= 0 and not trip.arrived:
+                removed.add(trip.id)
+        elif item.tag == "personinfo":
+            depart_s = float(item.attrib["depart"])
+            people_loaded += 1
+            people += depart_s >= 0
             # SUMO gives an unfinished walk no time loss, but does give its waiting time.
-            lost_s = [
+            losses_s = [
                 max(float(walk.get("timeLoss", 0)), float(walk.get("waitingTime", 0)))
                 for walk in item.iter("walk")
             ]
-            if lost_s:
-                walks.append((float(values["depart"]), sum(lost_s)))
-    return TripRecords(trips, walks, removed, people)
+            if losses_s and depart_s >= 0:
+                walks.append(Walk(depart_s, sum(losses_s)))
+    return TripRecords(trips, walks, removed, people, people_loaded)
+
+
+def _trip(item: Element, end_s: float, forgiven_s: float) -> Trip:
+    values = item.attrib
+    depart_s = float(values["depart"])
+    late_s = float(values["departDelay"])
+    arrival_s = float(values["arrival"])
+    duration_s = float(values["duration"])
+    arrived = arrival_s >= 0 and not values.get("vaporized")
+    emissions = item.find("emissions")
+    return Trip(
+        values["id"],
+        values["vType"],
+        due_s=round((depart_s if depart_s >= 0 else end_s) - late_s, 3),
+        inserted=depart_s >= 0,
+        arrived=arrived,
+        delay_s=float(values["timeLoss"]) + late_s + forgiven_s,
+        stops=int(values["waitingCount"]),
+        distance_m=max(float(values["routeLength"]), 0.0),
+        duration_s=duration_s,
+        travel_time_s=max(duration_s, 0.0) + late_s,
+        co2_g=None if emissions is None else float(emissions.attrib["CO2_abs"]) / 1000,
+        entry_delay_s=late_s,
+        arrival_s=arrival_s if arrived else None,
+    )
 
 
 def read_journeys(path: Path) -> Iterator[Journey]:
@@ -108,19 +148,31 @@ def spans(timeline: Timeline, end_s: float) -> Iterator[tuple[float, float, str]
         yield start_s, until_s, state
 
 
-def read_halts(path: Path) -> Iterator[tuple[float, str]]:
-    """(time in s, edge) of each time that a vehicle came to a halt."""
-    with path.open(encoding="utf-8") as file:
-        for line in file:
-            time_s, _, edge = line.rstrip("\n").partition(" ")
-            yield float(time_s), edge
+def read_milestones(path: Path) -> dict[str, list[Milestone]]:
+    """Each vehicle's milestones in order. The first is where it entered."""
+    found = defaultdict(list)
+    for index, time_s, lost_s, driven_m, stops, name in _rows(path, 6):
+        found[name].append(
+            Milestone(int(index), float(time_s), float(lost_s), float(driven_m), int(stops))
+        )
+    return found
+
+
+def read_waits(path: Path) -> Iterator[Wait]:
+    for from_s, until_s, link, signal_id in _rows(path, 4):
+        yield Wait(signal_id, int(link), float(from_s), float(until_s))
 
 
 def read_standstills(path: Path) -> dict[str, list[tuple[float, float, float, str]]]:
     """Per vehicle: from and to when it stood in s, how far along its edge in m, and that edge."""
     found = defaultdict(list)
+    for from_s, to_s, position_m, edge, name in _rows(path, 5):
+        found[name].append((float(from_s), float(to_s), float(position_m), edge))
+    return dict(found)
+
+
+def _rows(path: Path, columns: int) -> Iterator[list[str]]:
+    """The lines of one of shingo's own records. The last column is an id, and may hold spaces."""
     with gzip.open(path, "rt", encoding="utf-8") as file:
         for line in file:
-            from_s, to_s, position_m, edge, name = line.rstrip("\n").split(" ", 4)
-            found[name].append((float(from_s), float(to_s), float(position_m), edge))
-    return dict(found)
+            yield line.rstrip("\n").split(" ", columns - 1)

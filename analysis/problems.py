@@ -1,11 +1,16 @@
 """What a reader of a complete run's numbers must be told."""
 
+import math
+from collections.abc import Mapping
+from typing import Any
+
 from analysis.run_folder import Run
 
 NO_CONTROL = "no signal controlled"
 # Those who left in the last minutes are still on their way, even in a run that serves everyone.
 _USUAL_TRIP_S = 240.0
 _UNSERVED_SHARE, _KEPT_OUT_SHARE, _FEW_VEHICLES = 0.1, 0.05, 10
+_CUT_SHARE = 0.05  # of the delay; comparisons are often decided by less
 
 
 def is_cut_short(run: Run) -> bool:
@@ -16,6 +21,36 @@ def is_cut_short(run: Run) -> bool:
         counts = run.breakdown["over_time"]
         guess = counts["halted"][-1:] == counts["running"][-1:]
     return bool(run.metrics.get("cut_short", guess))
+
+
+def delay_to_come_s(metrics: Mapping[Any, Any]) -> float:
+    """Estimate the delay per vehicle that the end of a run cut off.
+
+    In steady traffic, those on their way have about as much delay ahead of them as behind them.
+    While queues grow they have more.
+    """
+    unfinished_s = metrics.get("unfinished_delay_s")
+    if unfinished_s is None or math.isnan(unfinished_s):  # formats 1 and 2
+        share_left = 1 - metrics["arrived"] / metrics["vehicles"] if metrics["vehicles"] else 0.0
+        return float(share_left and share_left * metrics["delay_s"])
+    return float(unfinished_s)
+
+
+def is_cut_noticeably(metrics: Mapping[Any, Any]) -> bool:
+    return bool(metrics["vehicles"]) and delay_to_come_s(metrics) > _CUT_SHARE * metrics["delay_s"]
+
+
+def cut_warning(run: Run) -> str | None:
+    """A sentence, if the end of the run cut off enough delay to change a comparison."""
+    metrics = run.metrics
+    if not is_cut_noticeably(metrics) or is_cut_short(run) or run.config["sim"].get("drain"):
+        return None
+    return (
+        f"{1 - metrics['arrived'] / metrics['vehicles']:.0%} of the vehicles had not arrived by "
+        f"the end, which cuts their delay short: whole trips may have "
+        f"{delay_to_come_s(metrics):.1f} s more on average, and far more if queues were growing. "
+        "Set sim.drain=true before you compare"
+    )
 
 
 def problems(run: Run) -> dict[str, str]:
@@ -36,12 +71,10 @@ def problems(run: Run) -> dict[str, str]:
     if is_cut_short(run):
         found["cut short"] = (
             "the run was cut short, as nothing moved any more, so its delays are only lower "
-            "bounds; set sim.end to compare controllers over one period"
+            "bounds; set sim.end, without sim.drain, to compare controllers over one period"
         )
     vehicles, unserved = metrics["vehicles"], metrics["vehicles"] - metrics["arrived"]
-    on_the_way = _USUAL_TRIP_S / max(
-        record["end_s"] - record["begin_s"] - run.config["sim"]["warmup"], 1
-    )
+    on_the_way = _USUAL_TRIP_S / max(3600 * run.period.hours, 1)
     is_kept_out = metrics["not_inserted"] > max(_KEPT_OUT_SHARE * vehicles, _FEW_VEHICLES)
     if not metrics["gridlock"] and (
         is_kept_out or unserved > (_UNSERVED_SHARE + on_the_way) * vehicles

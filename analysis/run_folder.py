@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import astuple, dataclass, fields
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from analysis.outputs import Trip, TripRecords, read_trip_records
 from networks.errors import ShingoError
@@ -14,7 +14,7 @@ from networks.sumo_files.roads import Roads, read_roads
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 CONFIG = "config.yaml"
 METRICS = "metrics.json"
@@ -27,38 +27,35 @@ PROGRAMS = "programs.add.xml"
 TRIPINFO = "tripinfo.xml.gz"
 SIGNALS = "signals.xml.gz"
 ROUTES = "routes.xml.gz"
-EDGE_DATA = "edgedata.xml.gz"
 SUMMARY = "summary.xml.gz"
 STATISTICS = "statistics.xml"
-HALTS = "halts.txt"
+PASSAGES = "passages.txt.gz"
 STANDSTILLS = "standstills.txt.gz"
+WAITS = "waits.txt.gz"
+FORGIVEN = "forgiven.json"
 TRAJECTORIES = "trajectories.xml.gz"
 RULES = "rules.json"
 CHOSEN_ROUTES = "chosen.rou.xml.gz"  # the demand, after drivers have re-routed
 REPLACED = ".replaced"  # a folder for the last result, until the new one is complete
-FILES: tuple[str, ...] = (
-    CONFIG,
-    METRICS,
-    BREAKDOWN,
-    RECORD,
-    ERROR,
-    LOG,
-    NETWORK,
-    PROGRAMS,
-    TRIPINFO,
-    SIGNALS,
+FILES = (
+    *(CONFIG, METRICS, BREAKDOWN, RECORD, ERROR, LOG, NETWORK, PROGRAMS, RULES, CHOSEN_ROUTES),
+    *(TRIPINFO, SIGNALS, ROUTES, SUMMARY, STATISTICS, TRAJECTORIES),
+    *(PASSAGES, STANDSTILLS, WAITS, FORGIVEN),
 )
-FILES += (
-    ROUTES,
-    EDGE_DATA,
-    SUMMARY,
-    STATISTICS,
-    HALTS,
-    TRAJECTORIES,
-    RULES,
-    CHOSEN_ROUTES,
-    STANDSTILLS,
-)
+
+
+class Period(NamedTuple):
+    """The time that a run measures: from the end of its warm-up to the end of its demand."""
+
+    from_s: float
+    until_s: float
+
+    @property
+    def hours(self) -> float:
+        return (self.until_s - self.from_s) / 3600
+
+    def holds(self, time_s: float) -> bool:
+        return self.from_s <= time_s < self.until_s
 
 
 def read_json(path: Path) -> dict[str, Any]:
@@ -160,6 +157,17 @@ class Run:
     def roads(self) -> Roads:
         return read_roads(self.folder / NETWORK)
 
+    @cached_property
+    def period(self) -> Period:
+        from_s = self.record["begin_s"] + self.config["sim"]["warmup"]
+        return Period(from_s, self.record.get("demand_end_s", self.record["end_s"]))
+
+    def trip_records(self) -> TripRecords:
+        """All of SUMO's records, with the time loss that it forgave added back."""
+        forgiven = self.folder / FORGIVEN
+        forgiven_s = read_json(forgiven) if forgiven.exists() else {}
+        return read_trip_records(self.folder / TRIPINFO, self.record["end_s"], forgiven_s)
+
     def trips(self) -> "pd.DataFrame":
         """Every vehicle that the metrics count, by id."""
         import pandas as pd
@@ -169,19 +177,21 @@ class Run:
 
     def read_trips(self) -> tuple[list[Trip], list[float]]:
         """The vehicles, and each pedestrian's delay in s, after the warm-up."""
-        return self.counted(read_trip_records(self.folder / TRIPINFO, self.record["end_s"]))
+        return self.counted(self.trip_records())
 
     def counted(self, records: TripRecords) -> tuple[list[Trip], list[float]]:
         """Of all of SUMO's records, those that `read_trips` gives."""
-        warmup_s, end_s = self.config["sim"]["warmup"], self.record["end_s"]
-        from_s = self.record["begin_s"] + warmup_s
         never_called = set(self.record.get("never_called", ()))
-        trips = (trip for trip in records.trips if trip.id not in never_called)
         # Without a warm-up every inserted vehicle counts, even one from a loaded state.
-        return (
-            [t for t in trips if from_s <= t.due_s < end_s or (t.inserted and not warmup_s)],
-            [lost_s for depart_s, lost_s in records.walks if depart_s >= from_s],
-        )
+        counts_all = not self.config["sim"]["warmup"]
+        trips = [
+            trip
+            for trip in records.trips
+            if trip.id not in never_called
+            and (self.period.holds(trip.due_s) or (trip.inserted and counts_all))
+        ]
+        walks = (walk for walk in records.walks if self.period.holds(walk.depart_s))
+        return trips, [walk.lost_s for walk in walks]
 
     def edges(self) -> "pd.DataFrame":
         """Vehicles, distance, delay and stops on each edge that was used."""

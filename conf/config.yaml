@@ -16,9 +16,12 @@ controller:
 
 sim:
   end: null  # s on the simulation clock; null is the scenario's end, or until all have arrived
+  drain: false  # demand stops at the end, and the run goes on until all have arrived
   warmup: 0  # s after the start; trips due to depart earlier are left out of the metrics
   step: null  # s; null is the scenario's step length, or 1
-  scale: null  # factor on the demand, by SUMO copying or leaving out vehicles
+  scale: null  # factor on generated flows; in your own scenario SUMO copies or leaves out vehicles
+  depart_lane: null  # SUMO's departLane for vehicles that name none; null is the scenario's, or SUMO's
+  depart_speed: null  # their departSpeed likewise, in m/s or as a word such as max
   reroute_days: 0  # days before the one that is measured, after each of which drivers re-route
   teleport: null  # s before SUMO moves a stuck vehicle; -1 is never; null is the scenario's, or never
   gridlock: 300  # s that a vehicle must have stood, at the end, for the run to be flagged

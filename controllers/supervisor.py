@@ -1,74 +1,108 @@
 """Connects sensors, a controller, the guards and the transition layer."""
 
+import math
 import numbers
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from controllers.interface.clock import EPSILON_S, Ticker
 from controllers.interface.methods import DECISION_PERIOD_S, Context, Controller
 from controllers.interface.observation import Observation
 from controllers.lights.red_guard import RedGuard
 from controllers.lights.transitions import Transitions
 from controllers.lights.turn_guard import guarded_turns, turns_first
 from controllers.sensing.sensors import Probe, Sensors
+from controllers.sensing.signal_view import SignalView
 from networks.errors import ShingoError
 from networks.signals.model import Phase, Signal
 
-_EPSILON_S = 1e-6
+
+@dataclass(frozen=True, slots=True)
+class _Controlled:
+    """All that belongs to one signal under control."""
+
+    observation: Observation
+    view: SignalView
+    lights: Transitions
+    red_guard: RedGuard
+    guarded_turns: Phase  # those that get a protected green as soon as someone comes
 
 
 class Supervisor:
+    """Once a second it reads the sensors and asks the controller. Every step it sets the lights."""
+
     def __init__(self, controller: Controller, context: Context, probe: Probe) -> None:
         self._controller = controller
         self._max_hold_s = context.rules.max_hold
         self._sensors = Sensors(context, probe)
-        self._next_decision_s = -float("inf")
-        self._observations: dict[str, Observation] = {}
-        turns, controlled = guarded_turns(context), set(controller.signals_to_control(context))
-        self._units = []
+        self._ticker = Ticker(DECISION_PERIOD_S)
+        self._controlled: list[_Controlled] = []
+        observations: dict[str, Observation] = {}
+        turns = guarded_turns(context)
+        controlled_ids = set(controller.signals_to_control(context))
+        steps_per_decision = math.ceil(DECISION_PERIOD_S / context.step_s - EPSILON_S)
         for signal in context.signals.values():
-            lights = Transitions(signal, context.rules, context.step_s)
-            guard = RedGuard(signal, context.rules, max(DECISION_PERIOD_S, context.step_s))
             view = self._sensors.views[signal.id]
-            seen = Observation(0.0, signal, lights, frozenset(), True, self._observations, view)
-            self._observations[signal.id] = seen
-            if signal.id in controlled:
-                self._units.append((seen, lights, guard, view, turns[signal.id]))
+            lights = Transitions(signal, context.rules, context.step_s)
+            guard = RedGuard(signal, context.rules, steps_per_decision * context.step_s)
+            observation = Observation(0.0, signal, lights, frozenset(), True, observations, view)
+            observations[signal.id] = observation
+            if signal.id in controlled_ids:
+                self._controlled.append(
+                    _Controlled(observation, view, lights, guard, turns[signal.id])
+                )
         controller.start(context)
 
     def step(
         self, now_s: float, vehicle_ids: Sequence[str], speeds_mps: Sequence[float]
     ) -> Iterator[tuple[str, str]]:
-        """(signal id, state string) for each signal whose lights change at this step."""
-        if now_s + _EPSILON_S >= self._next_decision_s:
-            self._next_decision_s = now_s + DECISION_PERIOD_S
-            self._sensors.read(vehicle_ids, speeds_mps)
-            self._decide(now_s)
-        for seen, lights, _, _, _ in self._units:
-            if not lights.is_settled and (state := lights.advance(now_s)):
-                yield seen.signal.id, state
+        """Yield the id and the new state string of each signal whose lights change now."""
+        if self._ticker.is_due(now_s):
+            self._observe(now_s, vehicle_ids, speeds_mps)
+            for controlled in self._controlled:
+                self._decide(controlled, now_s)
+        for controlled in self._controlled:
+            lights = controlled.lights
+            state = None if lights.is_settled else lights.advance(now_s)
+            if state:
+                yield lights.signal.id, state
 
-    def _decide(self, now_s: float) -> None:
-        for seen, lights, _, _, _ in self._units:
-            seen.time_s, seen.target = now_s, lights.target
-            seen.can_switch = lights.switchable_s <= now_s + _EPSILON_S
-        for seen, lights, guard, view, turns in self._units:
-            request = self._controller.decide(seen)
-            forced = guard.forced(now_s, lights.green, view.halted, view.present)
-            lights.hold_for(view.obstructed, 0.0 if forced else self._max_hold_s)
-            if forced:
-                lights.aim(forced)
-            elif turns and (taken := frozenset(i for i in turns if view.present >> i & 1)):
-                lights.aim(turns_first(seen.signal, taken, self._as_set(request, seen)))
-            elif type(request) is not frozenset or request != lights.target:
-                wanted = self._as_set(request, seen)
-                if wanted != lights.target:
-                    # Between two requested movements in conflict, the one already green wins.
-                    order = [*sorted(wanted & lights.green), *sorted(wanted - lights.green)]
-                    target = seen.signal.compatible(map(int, order))
-                    if target != lights.target:
-                        lights.aim(target, self._unprotected(seen.signal, target))
+    def _observe(
+        self, now_s: float, vehicle_ids: Sequence[str], speeds_mps: Sequence[float]
+    ) -> None:
+        self._sensors.read(vehicle_ids, speeds_mps)
+        for controlled in self._controlled:
+            observation, lights = controlled.observation, controlled.lights
+            observation.time_s = now_s
+            observation.target = lights.target
+            observation.can_switch = lights.switchable_s <= now_s + EPSILON_S
+
+    def _decide(self, controlled: _Controlled, now_s: float) -> None:
+        """The maximum red comes first, then the guarded turns, and then the controller's wish."""
+        observation, view, lights = controlled.observation, controlled.view, controlled.lights
+        request = self._controller.decide(observation)
+        overdue = controlled.red_guard.forced(now_s, lights.green, view.halted, view.present)
+        lights.hold_for(view.obstructed, 0.0 if overdue else self._max_hold_s)
+        turns = [i for i in controlled.guarded_turns if view.present >> i & 1]
+        if overdue:
+            lights.aim(overdue)
+        elif turns:
+            wanted = self._as_set(request, observation)
+            lights.aim(turns_first(lights.signal, frozenset(turns), wanted))
+        elif type(request) is not frozenset or request != lights.target:
+            self._follow(lights, self._as_set(request, observation))
+
+    def _follow(self, lights: Transitions, wanted: Phase) -> None:
+        if wanted == lights.target:
+            return
+        # Between two requested movements in conflict, the one already green wins.
+        order = [*sorted(wanted & lights.green), *sorted(wanted - lights.green)]
+        target = lights.signal.compatible(map(int, order))
+        if target != lights.target:
+            lights.aim(target, self._unprotected(lights.signal, target))
 
     def _unprotected(self, signal: Signal, target: Phase) -> Phase:
         if self._controller.keeps_phase_order and target in signal.phases:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from analysis.problems import problems
+from analysis.problems import cut_warning, problems
 from analysis.run_folder import Run
 
 if TYPE_CHECKING:
@@ -74,6 +74,8 @@ def run_summary(run: Run) -> str:
             lines.append(f"  {name:<22}{text:>10}")
     lines += [f"Note: {notice}" for notice in run.record["notices"]]
     lines += [f"Warning: {problem}." for problem in problems(run).values()]
+    if cut := cut_warning(run):
+        lines.append(f"Warning: {cut}.")
     return "\n".join([*lines, f"Wrote {run.folder} in {run.record['wall_s']:.1f} s"])
 
 

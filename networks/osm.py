@@ -63,6 +63,13 @@ class OpenStreetMap(Network):
             )
         return replace(scenario, route_files=tuple(files))
 
+    def scaled(self, factor: float) -> "OpenStreetMap | None":
+        if self.counts:
+            return None
+        return replace(
+            self, trips_vph=self.trips_vph * factor, pedestrians_ph=self.pedestrians_ph * factor
+        )
+
     def _walks(self, roads: Roads, departures: Departures, begin_s: float) -> Iterator[Element]:
         paved = [
             e for e in roads.edges.values() if e.function == "normal" and e.lanes[0].is_footway

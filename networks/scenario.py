@@ -41,6 +41,11 @@ class Scenario:
     state_file: Path | None = None  # the saved state that the run starts from
     notices: tuple[str, ...] = ()  # what was guessed or fitted in building it
 
+    @property
+    def scale(self) -> float:
+        """The factor by which SUMO copies or leaves out vehicles."""
+        return float(self.options.get("scale", 1))
+
     @cached_property
     def roads(self) -> Roads:
         return read_roads(self.net_file, self.additional_files, self.begin_s, self.state_file)
@@ -52,6 +57,10 @@ class Network(ABC):
     @abstractmethod
     def build(self, seed: int, end_s: float | None, folder: Path) -> Scenario:
         """Make the scenario for a run that ends at `end_s`, writing only into `folder`."""
+
+    def scaled(self, factor: float) -> "Network | None":
+        """The same network with its flows multiplied, or None if it does not draw its demand."""
+        return None
 
     def notices(self) -> list[str]:
         """What was ignored or assumed in reading the user's files."""

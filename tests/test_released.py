@@ -7,6 +7,7 @@ import json
 import shutil
 
 import pytest
+from audit import records
 from conftest import ROOT
 from released import signatures
 
@@ -94,3 +95,11 @@ def test_a_released_run_opens_whole(release, tmp_path, shingo):
     assert analysis.summarise(analysis.load_runs(tmp_path))["delay_s"][0] == run.metrics["delay_s"]
     assert analysis.write_report(tmp_path).exists()
     shingo("export", "old", "--out", "exported")
+
+
+def test_a_table_of_runs_corrects_the_throughput_of_format_2():
+    run = analysis.load_run(ROOT / "tests/released/run_2")
+    trips = records(run, "tripinfo.xml.gz", "tripinfo")
+    arrivals = sum(60 <= float(trip["arrival"]) < 150 for trip in trips)
+    assert analysis.load_runs([run])["throughput_vph"][0] == arrivals * 40
+    assert arrivals * 40 > run.metrics["throughput_vph"]

@@ -18,7 +18,6 @@ _MOST_NAMES, _LONGEST_NAME = 25, 14
 
 def plot_network(ax: Axes, run: Run, colour_by: Literal["delay", "flow"] = "delay") -> None:
     """Each road by its delay per vehicle, or by its flow. Unused roads are grey."""
-    hours = (run.record["end_s"] - run.record["begin_s"] - run.config["sim"]["warmup"]) / 3600
     used = run.breakdown["edges"]
     streets = [edge for edge in run.roads.edges.values() if edge.function == "normal"]
     shapes = {edge.id: np.array(edge.lanes[0].points()) for edge in streets}
@@ -30,7 +29,9 @@ def plot_network(ax: Axes, run: Run, colour_by: Literal["delay", "flow"] = "dela
         ends = (run.roads.junctions[node].position for node in (edge.start, edge.end))
         drawn[edge.id] = _shifted(shapes[edge.id], np.array(list(ends)), size_m / 200) - corner
     values = {
-        name: figures["delay_s"] if colour_by == "delay" else figures["vehicles"] / hours
+        name: figures["delay_s"]
+        if colour_by == "delay"
+        else figures.get("flow_vph", figures["vehicles"] / run.period.hours)
         for name, figures in used.items()
     }
     order = sorted(values, key=values.__getitem__)

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 from cycler import cycler
 from matplotlib import font_manager
 from matplotlib.axes import Axes
@@ -83,6 +84,13 @@ def _lab(colour: str) -> tuple[float, float, float]:
         )
     )
     return 116 * y, 500 * (x - y), 200 * (y - z)
+
+
+def ratio_bars(ratios: Iterable[tuple[float, float, float]]) -> np.ndarray:
+    """Error bars for matplotlib, from each value and its bounds. An unbounded one has none."""
+    values, lows, highs = np.array(list(ratios), dtype=np.float64).reshape(-1, 3).T
+    bars = np.array([values - lows, highs - values])
+    return np.where(np.isfinite(bars), bars, np.nan)
 
 
 def light_colour(letter: str) -> str:

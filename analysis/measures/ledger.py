@@ -25,15 +25,15 @@ def balance(records: TripRecords, totals: Totals, record: Mapping[str, Any]) -> 
         ),
         "never_called": sum(t.due_s <= tried_by_s and t.id in never_called for t in trips),
         "left_out": record["discarded"],
-        "people": records.people,
+        "people": records.people if record["format_version"] >= 3 else records.people_loaded,
     }
     entered = ledger["arrived"] + ledger["removed"] + ledger["driving"]
     _check("vehicles that entered", entered, vehicles["inserted"] - record["arrived_before"])
     _check("vehicles still driving", ledger["driving"], vehicles["running"])
     _check("vehicles waiting to enter", ledger["waiting_to_enter"], vehicles["waiting"])
     people = int(totals.get("persons", {}).get("loaded", 0))
-    if not record["thins_demand"] or records.people > people:
-        _check("people", records.people, people)
+    if not record["thins_demand"] or records.people_loaded > people:
+        _check("people", records.people_loaded, people)
     if ledger["left_out"] and not record["thins_demand"]:
         raise ShingoError(
             f"the ledger does not balance: SUMO discarded {ledger['left_out']} vehicles before "

@@ -1,34 +1,57 @@
-"""Delay and stops on each edge and at each junction."""
+"""Delay and stops on each edge and at each junction. They add up to those of the counted trips."""
 
-from collections import Counter, defaultdict
-from pathlib import Path
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 
 from analysis import run_folder
-from analysis.outputs import read_halts
+from analysis.outputs import Journey, Milestone, Trip, read_milestones
+from analysis.run_folder import Run
 from networks.signals.approaches import upstream_edges
-from networks.sumo_files import xml_files
 from networks.sumo_files.roads import Roads
 
 Figures = dict[str, float]
 
 _SIGNAL_REACH_M = 200.0
+_TOTALS = ("vehicles", "flow_vph", "vehicle_km", "total_time_s", "total_delay_s", "total_stops")
 
 
-def edge_totals(folder: Path, roads: Roads, from_s: float) -> dict[str, Figures]:
-    """Sums over every edge that was used, those inside junctions included."""
-    halts = Counter(edge for t, edge in read_halts(folder / run_folder.HALTS) if t >= from_s)
-    totals = {}
-    for interval in xml_files.children(folder / run_folder.EDGE_DATA):
-        for edge in interval.iter("edge"):
-            if edge.attrib["id"] in roads.edges:
-                totals[edge.attrib["id"]] = {
-                    "vehicles": int(edge.get("entered", 0)) + int(edge.get("departed", 0)),
-                    "vehicle_km": float(edge.get("distance", 0)) / 1000,
-                    "total_time_s": float(edge.get("sampledSeconds", 0)),
-                    "total_delay_s": float(edge.get("timeLoss", 0)),
-                    "total_stops": halts[edge.attrib["id"]],
-                }
-    return totals
+def edge_totals(
+    run: Run, trips: Sequence[Trip], journeys: Mapping[str, Journey]
+) -> dict[str, Figures]:
+    """Sum the counted trips over each edge, together with the junction at its end.
+
+    Only `flow_vph` is of all vehicles, as it is the rate at which they left the edge.
+    """
+    totals: dict[str, Figures] = defaultdict(lambda: dict.fromkeys(_TOTALS, 0))
+    milestones = read_milestones(run.folder / run_folder.PASSAGES)
+    for trip in trips:
+        if trip.id not in journeys:
+            continue
+        journey = journeys[trip.id]
+        for edge in journey.edges[: len(journey.exits_s) + 1]:
+            totals[edge]["vehicles"] += 1
+        for start, end in pairwise(_from_start_to_end(trip, milestones[trip.id])):
+            figures = totals[journey.edges[start.route_index]]
+            figures["vehicle_km"] += (end.driven_m - start.driven_m) / 1000
+            figures["total_time_s"] += end.time_s - start.time_s
+            figures["total_delay_s"] += end.lost_s - start.lost_s
+            figures["total_stops"] += end.stops - start.stops
+    period = run.period
+    for journey in journeys.values():
+        for edge, exit_s in zip(journey.edges, journey.exits_s, strict=False):
+            if period.holds(exit_s):
+                totals[edge]["flow_vph"] += 1 / period.hours
+    return dict(sorted(totals.items()))
+
+
+def _from_start_to_end(trip: Trip, milestones: Sequence[Milestone]) -> Iterator[Milestone]:
+    depart_s = trip.due_s + trip.entry_delay_s
+    first_index = milestones[0].route_index if milestones else 0
+    yield Milestone(first_index, depart_s, 0.0, 0.0, 0)
+    yield from milestones[1:]
+    lost_s = trip.delay_s - trip.entry_delay_s
+    yield Milestone(-1, depart_s + trip.duration_s, lost_s, trip.distance_m, trip.stops)
 
 
 def with_means(totals: Figures) -> Figures:

@@ -3,54 +3,59 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from statistics import fmean
-from typing import Any
 
-from analysis.outputs import Trip
+from analysis.measures.queues import Counts, mean_queue
+from analysis.outputs import Trip, TripRecords
 from analysis.run_folder import Run
 
 
 def service_metrics(
-    run: Run,
-    trips: Sequence[Trip],
-    walk_delays_s: Sequence[float],
-    over_time: Mapping[str, Sequence[float]],
-) -> dict[str, Any]:
-    from_s = run.record["begin_s"] + run.config["sim"]["warmup"]
-    classes, riders = run.record.get("vehicle_classes", {}), run.config["sensing"].get("riders", {})
+    run: Run, records: TripRecords, counts: Sequence[Counts]
+) -> dict[str, float | None]:
+    trips, walk_delays_s = run.counted(records)
+    delays_s = _delays_by_class(trips, run.record.get("vehicle_classes", {}))
+    riders = run.config["sensing"].get("riders", {})
+    people = len(walk_delays_s)
+    lost_s = sum(walk_delays_s)
+    for kind, own_s in delays_s.items():
+        people += riders.get(kind, 1) * len(own_s)
+        lost_s += riders.get(kind, 1) * sum(own_s)
+    return {
+        "unserved_percent": unserved_percent(len(trips), sum(trip.arrived for trip in trips)),
+        "throughput_vph": throughput_vph(run, records),
+        "travel_time_s": fmean(trip.travel_time_s for trip in trips) if trips else None,
+        "queue_vehicles": mean_queue(counts, run.period),
+        "person_delay_s": lost_s / people if people else None,
+        **{f"delay_{kind}_s": fmean(own_s) for kind, own_s in sorted(delays_s.items())},
+        **_emissions(trips),
+    }
+
+
+def unserved_percent(vehicles: int, arrived: int) -> float | None:
+    return 100 * (1 - arrived / vehicles) if vehicles else None
+
+
+def throughput_vph(run: Run, records: TripRecords) -> float | None:
+    """The rate of arrivals in the measured period, of vehicles from the warm-up too."""
+    times_s = (trip.arrival_s for trip in records.trips if trip.arrival_s is not None)
+    arrivals = sum(map(run.period.holds, times_s))
+    return arrivals / run.period.hours if run.period.hours > 0 else None
+
+
+def _delays_by_class(trips: Sequence[Trip], classes: Mapping[str, str]) -> dict[str, list[float]]:
     delays_s = defaultdict(list)
     for trip in trips:
         # SUMO gives a vehicle whose speed is set from outside a type of its own, `type@vehicle`.
-        delays_s[
-            classes.get(trip.vehicle_type)
-            or classes.get(trip.vehicle_type.partition("@")[0], "unknown")
-        ].append(trip.delay_s)
-    people = len(walk_delays_s) + sum(
-        riders.get(kind, 1) * len(own) for kind, own in delays_s.items()
-    )
-    lost_s = sum(walk_delays_s) + sum(
-        riders.get(kind, 1) * sum(own) for kind, own in delays_s.items()
-    )
-    rows = zip(over_time["time_s"], over_time["halted"], over_time["waiting_to_enter"], strict=True)
-    queues = [halted + waiting for time_s, halted, waiting in rows if time_s >= from_s]
-    found = {
-        **served(run, len(trips), sum(trip.arrived for trip in trips)),
-        "travel_time_s": fmean(trip.travel_time_s for trip in trips) if trips else None,
-        "queue_vehicles": fmean(queues) if queues else None,
-        "person_delay_s": lost_s / people if people else None,
-        **{f"delay_{kind}_s": fmean(own) for kind, own in sorted(delays_s.items())},
-    }
-    if emitted_g := [trip.co2_g for trip in trips if trip.co2_g is not None]:
-        found["co2_kg"] = sum(emitted_g) / 1000
-        found["co2_g_per_km"] = (
-            1000 * sum(emitted_g) / (sum(t.distance_m for t in trips if t.co2_g is not None) or 1)
-        )
-    return found
+        shared_type = trip.vehicle_type.partition("@")[0]
+        kind = classes.get(trip.vehicle_type) or classes.get(shared_type, "unknown")
+        delays_s[kind].append(trip.delay_s)
+    return delays_s
 
 
-def served(run: Run, vehicles: int, arrived: int) -> dict[str, float | None]:
-    """These follow from the counts, which every format has."""
-    hours = (run.record["end_s"] - run.record["begin_s"] - run.config["sim"]["warmup"]) / 3600
-    return {
-        "unserved_percent": 100 * (1 - arrived / vehicles) if vehicles else None,
-        "throughput_vph": arrived / hours if hours > 0 else None,
-    }
+def _emissions(trips: Sequence[Trip]) -> dict[str, float]:
+    measured = [trip for trip in trips if trip.co2_g is not None]
+    if not measured:
+        return {}
+    emitted_g = sum(trip.co2_g or 0.0 for trip in measured)
+    driven_m = sum(trip.distance_m for trip in measured)
+    return {"co2_kg": emitted_g / 1000, "co2_g_per_km": 1000 * emitted_g / (driven_m or 1)}

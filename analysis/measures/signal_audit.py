@@ -7,7 +7,9 @@ from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Any
 
-from analysis.outputs import Timeline
+from analysis import run_folder
+from analysis.outputs import Timeline, Wait, read_waits, spans
+from analysis.run_folder import Run
 from networks.signals.model import Signal
 
 BREACHES = (
@@ -26,7 +28,7 @@ _COLOURS = str.maketrans("gOoYsu", "GGGyrr")
 
 
 def rules_in_force(
-    signals: Iterable[Signal], min_green_s: float, min_red_s: float
+    signals: Iterable[Signal], min_green_s: float, min_red_s: float, max_red_s: float
 ) -> dict[str, Any]:
     """The contents of rules.json, so that a run can be audited again from its folder alone."""
     links = {
@@ -41,7 +43,40 @@ def rules_in_force(
         }
         for signal in signals
     }
-    return {"min_green_s": min_green_s, "min_red_s": min_red_s, "signals": links}
+    return {
+        "min_green_s": min_green_s,
+        "min_red_s": min_red_s,
+        "max_red_s": max_red_s,
+        "signals": links,
+    }
+
+
+def audit_run(run: Run, timelines: Mapping[str, Timeline]) -> dict[str, int]:
+    """Count the breaches of each rule. Format 2 has no record of who waited."""
+    rules = run_folder.read_json(run.folder / run_folder.RULES)
+    counts = audit(timelines, rules)
+    if "max_red_s" in rules:
+        waits = read_waits(run.folder / run_folder.WAITS)
+        audited = (wait for wait in waits if wait.signal_id in rules["signals"])
+        counts["long_red"] = long_reds(timelines, audited, rules["max_red_s"])
+    return counts
+
+
+def long_reds(timelines: Mapping[str, Timeline], waits: Iterable[Wait], max_red_s: float) -> int:
+    """Count the reds in which someone stood at the line for longer than the maximum."""
+    breaches = set()
+    for wait in waits:
+        if wait.until_s - wait.from_s <= max_red_s:
+            continue
+        red_from_s = -math.inf
+        for start_s, end_s, state in spans(timelines[wait.signal_id], math.inf):
+            if state.translate(_COLOURS)[wait.link] == "G":
+                red_from_s = end_s
+            elif min(end_s, wait.until_s) - max(red_from_s, wait.from_s) > max_red_s + _TOLERANCE_S:
+                breaches.add((wait.signal_id, wait.link, red_from_s))
+            if start_s > wait.until_s:
+                break
+    return len(breaches)
 
 
 def audit(timelines: Mapping[str, Timeline], rules: Mapping[str, Any]) -> dict[str, int]:

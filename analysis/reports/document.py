@@ -26,6 +26,7 @@ tbody tr:nth-child(even) { background: #f5f5f5 }
 .number { text-align: right; font-variant-numeric: tabular-nums }
 td.number { white-space: nowrap }
 figure { display: inline-block; vertical-align: top; margin: 1rem 1rem 1rem 0; max-width: 100% }
+.warning { border-left: 4px solid #D55E00; padding-left: .7rem }
 img { width: 100% }
 figcaption { color: #555; font-size: 13px }
 """
@@ -49,6 +50,12 @@ class Document:
 
     def paragraph(self, text: str) -> None:
         self._parts.append(f"<p>{html.escape(text)}</p>")
+
+    def warning(self, text: str) -> None:
+        """Put a sentence at the top of the page, and into warnings.md."""
+        self._parts.insert(0, f'<p class="warning">Warning: {html.escape(text)}</p>')
+        with (self.folder / "warnings.md").open("a", encoding="utf-8") as file:
+            file.write(f"Warning: {text}\n")
 
     def table(self, name: str, table: Table, first: bool = False) -> None:
         """Writes NAME.md and NAME.tex."""

@@ -22,6 +22,8 @@ _LATEX = {
     "π": r"$\pi$",
     "“": "``",
     "”": "''",
+    "†": r"\dag{}",
+    "·": r"$\cdot$",
     "α": r"$\alpha$",
 }
 # At footnote size, in pt. Letters are counted generously.

@@ -8,6 +8,7 @@ import pandas as pd
 
 from analysis.collection import completed, load_runs, reported_metrics
 from analysis.labels import Words, presented
+from analysis.problems import is_cut_noticeably
 from analysis.reports.document import Document
 from analysis.reports.methods import write_methods
 from analysis.reports.replay import is_replay
@@ -105,6 +106,12 @@ def _tables(
     if len(comparisons):
         write_csv(comparisons, document.folder / "comparisons.csv")
         document.table("comparisons", comparison_table(runs, comparisons))
+    cut = sum(map(is_cut_noticeably, completed(runs).to_dict("records")))
+    if cut or (len(comparisons) and comparisons["end_matters"].any()):
+        document.warning(
+            "The end of the runs cuts off the delay of vehicles that had not arrived, by enough "
+            "to change a comparison. Run them again with sim.drain=true."
+        )
     if (runs["status"] != "ok").any():
         document.table("problems", problem_table(runs))
 

@@ -68,7 +68,7 @@ def comparison_table(runs: pd.DataFrame, comparisons: pd.DataFrame) -> Table:
     rows = [
         [
             *(words.value(key, row[key]) for key in keys),
-            words.heading(row["metric"]),
+            words.heading(row["metric"]) + (" †" if row["end_matters"] else ""),
             cell(row["pairs"]),
             number(row["difference"], row["ci95"]),
             "–" if pd.isna(row["percent"]) else f"{row['percent']:+.1f}%".replace("-", "−"),
@@ -77,9 +77,14 @@ def comparison_table(runs: pd.DataFrame, comparisons: pd.DataFrame) -> Table:
         for row in comparisons.to_dict("records")
     ]
     caption = (
-        f"Differences from {against}, paired by seed. For each metric the 95% intervals are "
-        "Bonferroni-corrected and the p-values Holm-corrected."
+        f"Differences from {against}, paired by seed. For each metric, the p-values and the 95% "
+        "intervals follow Holm's correction."
     )
+    if comparisons["end_matters"].any():
+        caption += (
+            " † The end of the runs cut off enough delay to change this comparison; set "
+            "sim.drain=true."
+        )
     if (comparisons["pairs"] == 1).any():
         caption += " With one seed there is no interval."
     if comparisons["cut_short"].any():
@@ -93,7 +98,7 @@ def ring_table(runs: Mapping[str, Sequence[Run]], where: str) -> Table:
     rows = []
     for controller, own in runs.items():
         for ring in own[0].metrics["rings"]:
-            values = ([run.metrics["rings"][ring][key] for run in own] for key in RING_LABELS)
+            values = ([run.metrics["rings"][ring].get(key) for run in own] for key in RING_LABELS)
             rows.append([controller, ring, *(number(*mean_interval(v)[:2]) for v in values)])
     return Table(f"Rings on {where}.", ["Controller", "Ring", *RING_LABELS.values()], rows)
 

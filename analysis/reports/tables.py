@@ -13,7 +13,7 @@ from analysis.reports import latex
 if TYPE_CHECKING:
     import pandas as pd
 
-_NUMBER = re.compile(r"[-+−<]?[\d.,]+%?( ± [\d.,]+)?|–|")
+_NUMBER = re.compile(r"[-+−<]?[\d.,]+%?( ± [\d.,]+| \([\d.]+ to [\d.]+\)| \(unbounded\))?|–|")
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,18 @@ def number(value: float, half_width: float = math.nan) -> str:
     digits = 0 if size >= 1000 else 1 if size >= 10 else 2 if size >= 1 else 3
     text = f"{value:,.{digits}f}".replace("-", "−")
     return text if math.isnan(half_width) else f"{text} ± {half_width:,.{digits}f}"
+
+
+def ratio_text(value: float, low: float, high: float) -> str:
+    """`0.95 (0.88 to 1.02)`."""
+    if math.isnan(value):
+        return "–"
+    if math.isnan(low):
+        return f"{value:.2f}"
+    if math.isinf(high):
+        return f"{value:.2f} (unbounded)"
+    digits = 3 if high - low < 0.02 else 2
+    return f"{value:.{digits}f} ({max(low, 0):.{digits}f} to {high:.{digits}f})"
 
 
 def cell(value: object) -> str:

@@ -8,3 +8,6 @@ sensing:
   range: 200
 sim:
   teleport: -1
+  # Vehicles enter as they did in the SUMO that RESCO used (eclipse-sumo/sumo issue 16888).
+  depart_lane: first
+  depart_speed: 0

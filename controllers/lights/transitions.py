@@ -2,10 +2,9 @@
 
 import math
 
+from controllers.interface.clock import EPSILON_S
 from controllers.interface.settings import Rules
 from networks.signals.model import Phase, Signal
-
-_EPSILON_S = 1e-6
 
 
 class Transitions:
@@ -72,7 +71,7 @@ class Transitions:
         """Call once per step. Returns SUMO's state string whenever it changes."""
         if self.is_settled:
             return None
-        now_s += _EPSILON_S
+        now_s += EPSILON_S
         if self._leaving:
             self._end_greens(now_s)
         self._clearing = frozenset(i for i in self._clearing if self.clear_s[i] > now_s)
@@ -117,7 +116,7 @@ class Transitions:
             ended -= held
         for i in ended:
             movement = self.signal.movements[i]
-            self._amber_end_s[i] = now_s - _EPSILON_S + self._whole_steps_s(movement.amber_s)
+            self._amber_end_s[i] = now_s - EPSILON_S + self._whole_steps_s(movement.amber_s)
             self.clear_s[i] = self._amber_end_s[i] + self._whole_steps_s(movement.clearance_s)
         self.green -= ended
         self.protected -= ended
@@ -138,7 +137,7 @@ class Transitions:
         lasting = ready | (self.green - self._leaving)
         started = frozenset(i for i in ready if movements[i].implies <= lasting)
         for i in started:
-            self.may_end_s[i] = now_s - _EPSILON_S + self._min_green_s
+            self.may_end_s[i] = now_s - EPSILON_S + self._min_green_s
         self.green |= started
 
     def _letters(self, now_s: float) -> str:
@@ -151,7 +150,7 @@ class Transitions:
         return "".join(letters)
 
     def _whole_steps_s(self, duration_s: float) -> float:
-        return math.ceil(duration_s / self._step_s - _EPSILON_S) * self._step_s
+        return math.ceil(duration_s / self._step_s - EPSILON_S) * self._step_s
 
 
 def change_time_s(signal: Signal, before: Phase, after: Phase) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from controllers.interface.clock import Ticker
 from controllers.interface.methods import Context
 from controllers.interface.observation import Observation
 from controllers.policy.features import Observe, Seen
@@ -14,7 +15,6 @@ from networks.signals.model import Phase
 Vector = NDArray[np.float32]
 Mask = NDArray[np.int8]
 USUAL_PERIOD_S = 5.0
-_EPSILON_S = 1e-6
 
 
 class Agents:
@@ -32,7 +32,8 @@ class Agents:
         """`choose` is asked once in each period, for all of them."""
         self.seen: dict[str, Seen] = {}
         self._context, self._observe, self._choose = context, observe, choose
-        self._period_s, self._pad_to, self._next_s = period_s, pad_to, -np.inf
+        self._ticker = Ticker(period_s)
+        self._pad_to = pad_to
         self._chosen = dict.fromkeys(signal_ids, 0)
         self._width = 0  # of the longest flat observation
         for name in signal_ids:
@@ -40,8 +41,7 @@ class Agents:
                 raise ShingoError(f"pad_to: signal {name} has {count} phases, more than {pad_to}")
 
     def decide(self, observation: Observation) -> Phase:
-        if observation.time_s + _EPSILON_S >= self._next_s:
-            self._next_s = observation.time_s + self._period_s
+        if self._ticker.is_due(observation.time_s):
             if not self.seen:
                 self.seen = {i: Seen.of(observation.others[i], self._context) for i in self._chosen}
                 self._width = max(np.size(self._observe(seen)) for seen in self.seen.values())

@@ -37,6 +37,8 @@ def main(arguments: Namespace) -> None:
         labels,
     )
     print(page.with_name("summary.md").read_text(encoding="utf-8"))
+    if (warnings := page.with_name("warnings.md")).exists():
+        print(warnings.read_text(encoding="utf-8"), end="")
     if (problems := page.with_name("problems.md")).exists():
         print(f"Warning: some runs have problems; see {problems}")
     print(f"Wrote {page}")

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from analysis.problems import problems
+from analysis.problems import cut_warning, problems
 from experiments import api, display
 from experiments.config.composition import Composer
 from experiments.config.words import tolerant
@@ -22,6 +22,11 @@ def main(arguments: Namespace) -> None:
         for run in result.runs:
             if run.is_complete and (found := problems(run)):
                 print(f"Warning: {' and '.join(found)} in {run.folder}")
+        if cut := sum(run.is_complete and cut_warning(run) is not None for run in result.runs):
+            print(
+                f"Warning: in {cut} runs the end cuts off enough delay to change a comparison; "
+                "set sim.drain=true"
+            )
         print(f"Wrote {result.folder}; `shingo report` turns it into tables and figures")
         result.check()
     else:

@@ -43,6 +43,9 @@ class Sim:
     gui: bool
     emissions: bool = False
     reroute_days: Annotated[int, Bounds(0, 1000)] = 0
+    drain: bool = False
+    depart_lane: Literal["first", "free", "random", "allowed", "best", "best_prob"] | None = None
+    depart_speed: NonNegative | Literal["max", "desired", "speedLimit", "avg"] | None = None
 
 
 @dataclass(frozen=True)

@@ -61,9 +61,7 @@ class Handover:
             ):
                 planner.arterial = planner.arterial or tuple(corridor.signal_ids)
         bounds_s = period_bounds_s(periods, self._scenario.begin_s, end_s)
-        self._periods = plan_periods(
-            self._scenario, self._context, planner, self._judge, bounds_s, sim.scale
-        )
+        self._periods = plan_periods(self._scenario, self._context, planner, self._judge, bounds_s)
         if not any(period.vehicles for period in self._periods) and not corridor:
             raise ShingoError("the scenario has no vehicles to plan for")
         if (

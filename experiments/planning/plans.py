@@ -10,7 +10,7 @@ from controllers.clayton import Clayton
 from controllers.clayton.area.elsewhere import other_delay_s_per_h
 from controllers.clayton.area.planning import Area, LaneOutcome
 from controllers.interface.methods import Context, Planner
-from experiments.simulation.simulate import scaled_demand
+from networks.building.route_flows import mean_route_flows
 from networks.errors import ShingoError
 from networks.scenario import RouteFlows, Scenario
 from networks.sumo_files.programs import Program
@@ -60,13 +60,12 @@ def plan_periods(
     planner: Planner,
     judge: Clayton,
     bounds_s: Sequence[float | None],
-    scale: float | None,
 ) -> list[Period]:
     """`judge` holds the assumptions of the prediction."""
     periods = []
     for begin_s, end_s in pairwise(bounds_s):
         part = replace(scenario, begin_s=begin_s or 0.0, route_flows=None)
-        routes = scaled_demand(part if len(bounds_s) > 2 else scenario, end_s, scale)
+        routes = mean_route_flows(part if len(bounds_s) > 2 else scenario, end_s)
         planned = {p.signal_id: p for p in planner.programs(context, lambda own=routes: own)}  # type: ignore[misc]
         # Generated vehicles enter at speed, and SUMO's own default is from rest.
         other = other_delay_s_per_h(scenario.roads, routes, scenario.config_file is not None)

@@ -8,16 +8,17 @@ from xml.etree.ElementTree import Element
 from controllers.interface.methods import Context
 from controllers.lights.bridges import bridge
 from experiments.planning.plans import Period
-from experiments.simulation.simulate import loadable
 from networks.scenario import Scenario
 from networks.sumo_files import xml_files
-from networks.sumo_files.programs import Program, write_programs
+from networks.sumo_files.programs import Program, with_unused_names, write_programs
 from networks.sumo_files.xml_files import element
 
 
 def write_plan(path: Path, periods: Sequence[Period], scenario: Scenario, context: Context) -> Path:
     if len(periods) == 1:
-        return write_programs(path, loadable(periods[0].programs, scenario))
+        return write_programs(
+            path, with_unused_names(periods[0].programs, scenario.roads.program_names)
+        )
     by_signal: dict[str, list[tuple[float, Program]]] = {}
     for period in periods:
         for program in period.programs:
@@ -39,7 +40,7 @@ def _timetable(
         replace(p, name=f"{'change' if k % 2 else 'plan'}{(k + 1) // 2 + 1}")
         for k, (_, p) in enumerate(switches)
     )
-    programs = loadable(list(named), scenario)
+    programs = with_unused_names(named, scenario.roads.program_names)
     yield from (program.to_element() for program in programs)
     times = (
         element("wautSwitch", time=float(at_s), to=p.name)

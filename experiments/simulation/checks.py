@@ -29,24 +29,13 @@ def check_scenario(scenario: Scenario, end_s: float | None, warmup_s: float) -> 
         raise ShingoError(f"sim.warmup: {warmup_s:g} s leaves nothing of the run")
     if is_true(scenario.options.get("mesosim")):
         raise ShingoError(f"{scenario.config_file}: <mesosim> has no lanes to sense; remove it")
-    reads_as_it_goes = scenario.config_file and float(scenario.options.get("route-steps", 1)) > 0
-    for file in (
-        own for x in scenario.route_files if reads_as_it_goes for own in with_referenced(x)
-    ):
-        # SUMO warns of this only if it gets that far in the file.
-        depart_s, name, later = contents(file).out_of_order
-        if name and (end_s is None or depart_s < end_s):
-            raise ShingoError(
-                f"{file}: SUMO would ignore {name}, which departs before {later} above it; {_SORT}"
-            )
 
 
-def thins_demand(scenario: Scenario, scale: float | None) -> bool:
+def thins_demand(scenario: Scenario) -> bool:
     """SUMO is meant to leave out some of the vehicles that it loads."""
-    factor = scale if scale is not None else float(scenario.options.get("scale", 1))
     files = (*scenario.route_files, *scenario.additional_files) if scenario.config_file else ()
     return (
-        factor < 1
+        scenario.scale < 1
         or is_true(scenario.options.get("ignore-route-errors"))
         or scenario.state_file is not None  # its totals include those of the run that saved it
         or any(contents(own).scales_demand for file in files for own in with_referenced(file))

@@ -140,7 +140,7 @@ def _analysed(spec: RunSpec, simulated: Simulated, out: Path, started: float) ->
         if is_file and file_hash(Path(name)) != digest:
             raise ShingoError(f"{name}: it changed during the run")
     scenario = simulated.scenario
-    thinned = thins_demand(scenario, spec.settings.sim.scale)
+    thinned = thins_demand(scenario)
     record = {
         "format_version": run_folder.FORMAT_VERSION,
         "fingerprint": spec.fingerprint,
@@ -154,17 +154,18 @@ def _analysed(spec: RunSpec, simulated: Simulated, out: Path, started: float) ->
         "input_hashes": spec.input_hashes,
         "controller_inputs": list(spec.controller_hashes),
         "begin_s": scenario.begin_s,
+        "demand_end_s": simulated.demand_end_s,
         **asdict(simulated.outcome),
         "thins_demand": thinned,
         "stepping_peak_mb": _peak_mb(),
         "controlled_signals": simulated.controlled_signals,
-        "taken_over_signals": [signal.id for signal in simulated.taken_over],
+        "taken_over_signals": simulated.taken_over_signals,
         "notices": simulated.notices,
         "route_gaps": list(simulated.route_gaps),
     }
     (out / run_folder.RECORD).write_text(json_text(record), encoding="utf-8")
     rules = spec.settings.signals
-    in_force = rules_in_force(simulated.taken_over, rules.min_green, rules.min_red)
+    in_force = rules_in_force(simulated.audited, rules.min_green, rules.min_red, rules.max_red)
     (out / run_folder.RULES).write_text(json_text(in_force, None), encoding="utf-8")
     (out / run_folder.CONFIG).write_text(config_text(spec.config), encoding="utf-8")
     with (

@@ -13,8 +13,8 @@ from experiments.config.spec import RunSpec, Settings
 from experiments.simulation import backend
 from experiments.simulation.checks import check_scenario, read_log, scenario_notices
 from experiments.simulation.commuters import Commuters
-from experiments.simulation.step_loop import Actor, Outcome, run_steps
-from experiments.simulation.stops import recording_stops
+from experiments.simulation.recording import recording
+from experiments.simulation.step_loop import Actor, Ending, Outcome, run_steps
 from experiments.simulation.sumo_options import recording_arguments, write_recorders, write_scenario
 from networks.building.route_flows import mean_route_flows
 from networks.errors import ShingoError
@@ -23,7 +23,14 @@ from networks.signals.added_conflicts import with_conflicts
 from networks.signals.derivation import survey_signals
 from networks.signals.model import Signal
 from networks.sumo_files import xml_files
-from networks.sumo_files.programs import Program, parse_program, promising_green, write_programs
+from networks.sumo_files.contents import expanded
+from networks.sumo_files.programs import (
+    Program,
+    parse_program,
+    promising_green,
+    with_unused_names,
+    write_programs,
+)
 
 ShareDone = Callable[[float | None], None]
 """Told the share of the run that is done, or None if the end is not known."""
@@ -33,17 +40,28 @@ ShareDone = Callable[[float | None], None]
 class Simulated:
     scenario: Scenario
     outcome: Outcome
+    demand_end_s: float  # before the outcome's end, if the run was drained
     notices: list[str]
     controlled_signals: list[str]  # set from outside SUMO
-    taken_over: list[Signal]  # those, or the ones that a planner gave a program
+    taken_over_signals: list[str]  # those, or the ones that a planner gave a program
+    audited: list[Signal]  # all of those, and the ones that run `signals.programs`
     route_gaps: Sequence[float] = ()  # of each day, if drivers re-routed
 
 
 def build_scenario(network: Network, settings: Settings, folder: Path) -> Scenario:
-    scenario = network.build(settings.seed, settings.sim.end, folder)
+    """Build the network's scenario, with the run's scale and its given programs."""
+    scale = settings.sim.scale
+    scaled = None if scale is None else network.scaled(scale)
+    scenario = (scaled or network).build(settings.seed, settings.sim.end, folder)
+    if scale is not None and scaled is None:
+        scenario = scaled_by_sumo(scenario, scale)
     if programs := settings.signals.programs:
         scenario = replace(scenario, additional_files=(*scenario.additional_files, programs))
     return scenario
+
+
+def scaled_by_sumo(scenario: Scenario, scale: float) -> Scenario:
+    return replace(scenario, options={**scenario.options, "scale": f"{scale:.10g}"})
 
 
 def make_context(spec: RunSpec, scenario: Scenario) -> tuple[Context, list[str]]:
@@ -101,31 +119,39 @@ def _one_day(
     settings, sim, controller = spec.settings, spec.settings.sim, spec.controller
     context, notices = make_context(spec, scenario)
 
-    extras, programs = [write_recorders(out.parent, scenario.begin_s + sim.warmup)], []
-    controlled = (
-        list(controller.signals_to_control(context)) if isinstance(controller, Controller) else []
-    )
+    controlled: list[str] = []
+    programs: list[Program] = []
+    if isinstance(controller, Controller):
+        controlled = list(controller.signals_to_control(context))
     if isinstance(controller, Planner):
-        demand = functools.cache(lambda: scaled_demand(scenario, end_s, sim.scale))
-        if programs := loadable(_planned(controller, context, demand), scenario):
-            write_programs(out / run_folder.PROGRAMS, programs)
-            extras.insert(0, write_programs(out.parent / run_folder.PROGRAMS, programs))
-    notices += controller.notices() if callable(controller.notices) else []
+        demand = functools.cache(lambda: mean_route_flows(scenario, end_s))
+        planned = _planned(controller, context, demand)
+        programs = with_unused_names(planned, scenario.roads.program_names)
     taken_over = [*controlled, *(program.signal_id for program in programs)]
+    notices += controller.notices() if callable(controller.notices) else []
     notices += scenario_notices(scenario, bool(taken_over))
     if not context.signals:
         notices.append("the network has no signal to control")
+
     config_file = out.parent / "run.sumocfg"
-    stage = write_scenario(config_file, scenario, settings, end_s, taken_over, extras)
+    extras = [write_recorders(out.parent)]
+    if programs:
+        plan = write_programs(out / run_folder.PROGRAMS, programs)
+        extras.insert(0, _working_copy(plan, out.parent / plan.name, scenario.begin_s))
+    staged = _with_working_copy(scenario, settings.signals.programs, out.parent)
+    stage = write_scenario(config_file, staged, settings, end_s, taken_over, extras)
     arguments = recording_arguments(config_file, settings, out)
 
     def progress(now_s: float) -> None:
-        report((now_s - scenario.begin_s) / (end_s - scenario.begin_s) if end_s else None)
+        if end_s is None or now_s > end_s:
+            report(None)
+        else:
+            report((now_s - scenario.begin_s) / (end_s - scenario.begin_s))
 
     log = out / run_folder.LOG
     with (
         backend.running(arguments, sim.backend == "traci", sim.gui, log, stage.explained) as sumo,
-        recording_stops(sumo, out) as stops,
+        recording(sumo, scenario.roads, out) as record,
     ):
         _check_start(sumo, scenario, programs)
         actors = []
@@ -134,28 +160,52 @@ def _one_day(
         if settings.advice.share:
             actors.append(_rider_actor(sumo, spec, scenario, programs))
         locked_after_s = max(sim.gridlock, 2 * settings.signals.max_red)
-        outcome = run_steps(sumo, actors, end_s, locked_after_s, stops, progress)
+        ending = Ending(end_s, sim.drain, locked_after_s)
+        outcome = run_steps(sumo, actors, ending, record, progress)
+
     if sim.warmup and outcome.end_s <= scenario.begin_s + sim.warmup:
         raise ShingoError(f"sim.warmup: the run ended at {outcome.end_s:g} s, within the warm-up")
-    notices += read_log(log, scenario, stage.explained)
-    for name in (run_folder.SIGNALS, run_folder.EDGE_DATA):
-        if not (out / name).exists():
-            xml_files.write(out / name, "empty", [])
-    signals = [context.signals[signal_id] for signal_id in taken_over]
-    return Simulated(scenario, outcome, notices, controlled, signals)
+    notices += stage.notices + read_log(log, scenario, stage.explained)
+    if outcome.longest_at_stop_s >= sim.gridlock:
+        notices.append(
+            f"a vehicle had stood for {outcome.longest_at_stop_s:g} s at or behind a planned "
+            "stop, which does not count as gridlock"
+        )
+    if not (out / run_folder.SIGNALS).exists():
+        xml_files.write(out / run_folder.SIGNALS, "empty", [])
+    audited = {*taken_over, *_signals_in(settings.signals.programs)}
+    return Simulated(
+        scenario,
+        outcome,
+        demand_end_s=end_s if sim.drain and end_s is not None else outcome.end_s,
+        notices=notices,
+        controlled_signals=controlled,
+        taken_over_signals=taken_over,
+        audited=[signal for name, signal in context.signals.items() if name in audited],
+    )
 
 
-def loadable(programs: Sequence[Program], scenario: Scenario) -> list[Program]:
-    """Under names that the scenario does not use, and such that SUMO discards no vehicle."""
-    found = []
-    for program in programs:
-        while program.name in scenario.roads.program_names:
-            program = replace(program, name=f"{program.name}+")
-        own = scenario.roads.programs[program.signal_id]
-        promised = [frozenset().union(*(s.showing("G") for s in p.steps)) for p in (own, program)]
-        is_short = program.kind == "static" and not promised[0] <= promised[1]
-        found.append(promising_green(program, scenario.begin_s) if is_short else program)
-    return found
+def _signals_in(programs: Path | None) -> set[str]:
+    items = expanded(programs) if programs else ()
+    return {item.attrib["id"] for item in items if item.tag == "tlLogic"}
+
+
+def _working_copy(programs: Path, target: Path, begin_s: float) -> Path:
+    """Copy a file of programs, changed so that SUMO discards no vehicle under them."""
+    items = (
+        promising_green(item, begin_s) if item.tag == "tlLogic" else item
+        for item in expanded(programs)
+    )
+    return xml_files.write(target, "additional", items)
+
+
+def _with_working_copy(scenario: Scenario, programs: Path | None, folder: Path) -> Scenario:
+    if programs is None:
+        return scenario
+    (folder / "given").mkdir(exist_ok=True)
+    copy = _working_copy(programs, folder / "given" / programs.name, scenario.begin_s)
+    files = (copy if file == programs else file for file in scenario.additional_files)
+    return replace(scenario, additional_files=tuple(files))
 
 
 def _planned(planner: Planner, context: Context, demand: Callable[[], RouteFlows]) -> list[Program]:
@@ -179,11 +229,6 @@ def _check_start(sumo: backend.Sumo, scenario: Scenario, programs: Sequence[Prog
     for program in programs:
         if (name := sumo.trafficlight.getProgram(program.signal_id)) != program.name:
             raise ShingoError(f"signal {program.signal_id}: SUMO runs program {name}, not the plan")
-
-
-def scaled_demand(scenario: Scenario, end_s: float | None, scale: float | None) -> RouteFlows:
-    factor = scale if scale is not None else float(scenario.options.get("scale", 1))
-    return mean_route_flows(scenario, end_s).scaled(factor)
 
 
 def _signal_actor(sumo: backend.Sumo, controller: Controller, context: Context) -> Actor:

@@ -20,8 +20,6 @@ from networks.sumo_files.contents import contents, with_referenced
 from networks.sumo_files.staging import OutputNames, Stage
 from networks.sumo_files.xml_files import element
 
-SUMMARY_PERIOD_S = 10
-
 # Options of a user's scenario that would drop demand, or change what is recorded, where or how.
 _OVERRULED = re.compile(
     r"random|keep-after-arrival|max-depart-delay|max-num-teleports|remote-port|num-clients"
@@ -55,7 +53,8 @@ def write_scenario(
     ]
     written += [name for key in filter(is_output, options) for name in options[key].split(",")]
     outputs = OutputNames(written, run_folder.FILES)
-    stage = Stage(path.parent / "inputs", outputs, taken_over, copies)
+    demand_end_s = end_s if settings.sim.drain else None
+    stage = Stage(path.parent / "inputs", outputs, taken_over, copies, demand_end_s)
 
     def staged(files: Sequence[Path], is_plain: bool = False) -> list[str]:
         return [f"inputs/{stage.add(file, is_plain).name}" for file in files]
@@ -67,10 +66,13 @@ def write_scenario(
             options[key] = ",".join(staged(named_files(home, value)))
         elif is_display_input(key):
             options[key] = "" if copies else ",".join(map(str, named_files(home, value)))
+    is_plain = not scenario.config_file and demand_end_s is None
+    reads_as_it_goes = float(scenario.options.get("route-steps", 1)) > 0
+    routes = [stage.add(file, is_plain, sorts=reads_as_it_goes) for file in scenario.route_files]
     write_sumocfg(
         path,
         staged([scenario.net_file], True)[0],
-        staged(scenario.route_files, not scenario.config_file),
+        [f"inputs/{file.name}" for file in routes],
         [*staged(scenario.additional_files), *(file.name for file in extras)],
         {**options, **_chosen_options(scenario, settings, end_s)},
     )
@@ -92,7 +94,6 @@ def recording_arguments(config_file: Path, settings: Settings, out: Path) -> lis
         "vehroute-output.last-route": True,
         "vehroute-output.write-unfinished": True,
         "summary-output": out / run_folder.SUMMARY,
-        "summary-output.period": SUMMARY_PERIOD_S,
         "statistic-output": out / run_folder.STATISTICS,
         "aggregate-warnings": 20,
         "no-step-log": True,
@@ -114,18 +115,10 @@ def recording_arguments(config_file: Path, settings: Settings, out: Path) -> lis
     ]
 
 
-def write_recorders(folder: Path, from_s: float) -> Path:
-    edge_data = element(
-        "edgeData",
-        id="shingo",
-        file=run_folder.EDGE_DATA,
-        begin=float(from_s),
-        withInternal=True,
-        excludeEmpty=True,
-        writeAttributes="sampledSeconds timeLoss entered departed distance",
-    )
+def write_recorders(folder: Path) -> Path:
+    """Write an additional file that makes SUMO record every change of the lights."""
     switches = element("timedEvent", type="SaveTLSSwitchStates", dest=run_folder.SIGNALS)
-    return xml_files.write(folder / "recorders.add.xml", "additional", [edge_data, switches])
+    return xml_files.write(folder / "recorders.add.xml", "additional", [switches])
 
 
 def _kept_options(scenario: Scenario, settings: Settings, takes_over: bool) -> dict[str, str]:
@@ -159,7 +152,8 @@ def _chosen_options(
         "seed": settings.seed,
         "end": end_s,
         "step-length": sim.step,
-        "scale": sim.scale,
+        "default.departlane": sim.depart_lane,
+        "default.departspeed": sim.depart_speed,
         "time-to-teleport": sim.teleport,
         "collision.check-junctions": sim.check_junctions or None,
     }

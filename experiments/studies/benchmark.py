@@ -10,9 +10,9 @@ from analysis.figures import plot_comparison
 from analysis.reports.report import write_report
 from analysis.reports.tables import Table, number
 from analysis.statistics import estimate, groups
-from experiments.studies.rivals import BASELINES, against_best, scenario_cases
+from experiments.studies.rivals import BASELINES, beats_best, scenario_cases
 from experiments.studies.study import NO_PAPER, Study, crossed, each
-from experiments.studies.verdicts import below, never
+from experiments.studies.verdicts import never
 from networks.errors import ShingoError
 from networks.params import Count, OneOrMore, Positive
 
@@ -67,8 +67,8 @@ def _claims(study: Study, runs: pd.DataFrame, controller: str) -> None:
     study.claim(
         f"{controller} has no gridlock",
         NO_PAPER,
-        "",
-        never(locks, own["seed"].nunique(), f"{locks} in {len(own)} runs"),
+        "Gridlock",
+        never(locks, len(own), "runs"),
     )
     rivals = [name for name in BASELINES if name in set(runs["controller"])]
     if controller in BASELINES:
@@ -76,6 +76,5 @@ def _claims(study: Study, runs: pd.DataFrame, controller: str) -> None:
     rival = rivals[0] if len(rivals) == 1 else "the baseline with the least delay"
     metrics = ["delay_s"] if controller in BASELINES else ["delay_s", "delay_p95_s", "stops"]
     for metric in metrics if rivals else ():
-        ratios, networks = against_best(runs, controller, rivals, metric)
         claim = f"{controller} has less {metric} than {rival}, on every scenario"
-        study.claim(claim, NO_PAPER, "Ratio on", below(ratios, 1, networks))
+        study.claim(claim, NO_PAPER, "Ratio on", beats_best(runs, controller, rivals, metric))

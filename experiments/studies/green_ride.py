@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from analysis.figures import plot_time_space
-from analysis.figures.style import legend
+from analysis.figures.style import legend, ratio_bars
 from analysis.measures.speed_changes import speed_changes
 from analysis.reports.tables import Table, number
 from analysis.run_folder import Run
-from analysis.statistics import mean_interval
+from analysis.statistics import mean_interval, ratio_interval
 from controllers.advice import best_ride, longest_prefix_ride
 from controllers.advice.riders import takes_advice
 from experiments.studies.study import FIRST_REPORTED_SEED, Case, Study, crossed, each
-from experiments.studies.verdicts import above, below, mostly, never, paired_ratios, ratio_below
+from experiments.studies.verdicts import below, mostly, never, ratio_above, ratio_below
 from networks.building.blueprint import edges_along
 from networks.errors import ShingoError
 from networks.params import Count, NonNegative, OneOrMore, Positive, Share
@@ -74,8 +74,8 @@ def run(study: Study, settings: Settings) -> None:
         "Change per ride:",
         below(rides["Advised"]["stops"] - glosa_stops, 0),
     )
-    times = paired_ratios(rides["Advised"]["duration_s"], rides["Unadvised"]["duration_s"])
-    study.finding("Without a time budget, advised trips take longer", "Ratio", above(times, 1))
+    longer = ratio_above(rides["Advised"]["duration_s"], rides["Unadvised"]["duration_s"])
+    study.finding("Without a time budget, advised trips take longer", "Ratio", longer)
     _prefix_against_exact(study, routes, "with their own cycles")
     _errors(study, settings, advised, rides["Unadvised"]["stops"].mean())
     _queues(study, settings)
@@ -199,7 +199,7 @@ def _prefix_against_exact(study: Study, routes: list[_Route], signals: str) -> N
     study.finding(
         claim,
         "It is worse than the exact solver on",
-        never(worse, len(routes), f"{worse} of {len(routes)} routes"),
+        never(worse, len(routes), "routes"),
     )
 
 
@@ -207,11 +207,17 @@ def _draw_trade_off(study: Study, rides: Mapping[str, pd.DataFrame]) -> None:
     with study.page.figure("trade_off", "Stops against trip time, with 95% intervals.") as figure:
         ax, handles = figure.subplots(), []
         for (name, own), marker in zip(rides.items(), cycle("osD^v<>PX")):
-            x = mean_interval(paired_ratios(own["duration_s"], rides["Unadvised"]["duration_s"]))
+            x = ratio_interval(own["duration_s"], rides["Unadvised"]["duration_s"])
             y, colour = mean_interval(own["stops"]), {"A": "C0", "G": "C1"}.get(name[0], "black")
             handles.append(
                 ax.errorbar(
-                    x.mean, y.mean, y.half_width, x.half_width, marker=marker, color=colour, lw=0.6
+                    x.value,
+                    y.mean,
+                    y.half_width,
+                    ratio_bars([x]),
+                    marker=marker,
+                    color=colour,
+                    lw=0.6,
                 )
             )
         ax.set(xlabel="Trip time over an unadvised rider's", ylabel="Stops per ride")

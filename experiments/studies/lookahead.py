@@ -11,9 +11,9 @@ from analysis.figures.style import legend, looks
 from analysis.reports.tables import Table, number
 from analysis.statistics import mean_interval
 from experiments.config.words import overrides
-from experiments.studies.rivals import against_best, geometric_mean, over_best, scenario_cases
+from experiments.studies.rivals import beats_best, geometric_mean, over_best, scenario_cases
 from experiments.studies.study import NO_PAPER, Case, Study, crossed, each
-from experiments.studies.verdicts import above, below
+from experiments.studies.verdicts import above
 from networks.errors import ShingoError
 from networks.params import Count, NonNegative, Positive, Share
 
@@ -114,11 +114,9 @@ def _errors(study: Study, settings: Settings, scenes: list[Case]) -> None:
 
 
 def _claim_better(study: Study, settings: Settings, when: str, runs: pd.DataFrame) -> None:
-    ratios, networks = against_best(
-        runs, _OURS, [name for name in settings.baselines if name != _OURS]
-    )
+    rivals = [name for name in settings.baselines if name != _OURS]
     claim = f"lookahead has less delay than the best baseline {when}, on every scenario"
-    study.claim(claim, NO_PAPER, "Ratio on", below(ratios, 1, networks))
+    study.claim(claim, NO_PAPER, "Ratio on", beats_best(runs, _OURS, rivals))
 
 
 def _ablation(study: Study, settings: Settings, scenes: list[Case]) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.studies.study import Case
-from experiments.studies.verdicts import paired_ratios
+from experiments.studies.verdicts import Evidence, ratio_below
 from networks.errors import ShingoError
 
 BASELINES = (
@@ -64,12 +64,12 @@ def geometric_mean(ratios: "pd.Series[float]") -> float:
     return float(np.exp(np.log(ratios).mean()))
 
 
-def against_best(
+def beats_best(
     runs: pd.DataFrame, controller: str, rivals: Sequence[str], metric: str = "delay_s"
-) -> tuple[np.ndarray, list[str]]:
-    """`paired_ratios` by [seed, network] to the rival with the least delay there; the networks."""
+) -> Evidence:
+    """That on every network a controller has less of a metric than the best rival there."""
     best = over_best(runs, controller, rivals, ["network"])["rival"].sort_index()
     own = runs.assign(value=runs[metric].mask(runs["cut_short"].eq(True)))
     values = own.pivot(index="seed", columns=["network", "controller"], values="value")
     ours, theirs = values[[(n, controller) for n in best.index]], values[list(best.items())]
-    return paired_ratios(ours, theirs), list(best.index)
+    return ratio_below(ours, theirs, 1, list(best.index))

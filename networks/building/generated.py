@@ -3,7 +3,7 @@
 import heapq
 from abc import abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
 from xml.etree.ElementTree import Element
@@ -61,6 +61,11 @@ class Generated(Network):
 
     def vehicle_type(self) -> VehicleType:
         return self.vehicle
+
+    def scaled(self, factor: float) -> "Generated":
+        factors = {0.0: 1.0, **dict(self.profile)}
+        profile = tuple((from_s, own * factor) for from_s, own in factors.items())
+        return replace(self, profile=profile)
 
     def net_file(self) -> Path:
         blueprint = Blueprint(

@@ -12,6 +12,10 @@ from networks.sumo_files.contents import contents, with_referenced
 
 def mean_route_flows(scenario: Scenario, end_s: float | None) -> CountedFlows:
     """Vehicles per hour on each route, averaged over the run. SUMO's router expands the demand."""
+    return _unscaled_flows(scenario, end_s).scaled(scenario.scale)
+
+
+def _unscaled_flows(scenario: Scenario, end_s: float | None) -> CountedFlows:
     if scenario.route_flows is not None:
         return CountedFlows(scenario.route_flows)
     everything = (*scenario.additional_files, *scenario.route_files)

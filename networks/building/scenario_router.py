@@ -6,7 +6,8 @@ from xml.etree.ElementTree import Element
 
 from networks.scenario import Route, Scenario
 from networks.sumo_files import sumo_tools, xml_files
-from networks.sumo_files.contents import TRAVELLERS, expanded
+from networks.sumo_files.contents import expanded
+from networks.sumo_files.departures import TRAVELLERS
 from networks.sumo_files.staging import OutputNames, Stage
 
 DEFINITIONS = ("route", "routeDistribution", "vType", "vTypeDistribution")

@@ -1,7 +1,6 @@
 """What a scenario's XML files pull in, write and ask for, found before SUMO loads them."""
 
 import hashlib
-import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -10,6 +9,7 @@ from xml.etree.ElementTree import Element
 
 from networks.errors import ShingoError
 from networks.sumo_files import xml_files
+from networks.sumo_files.departures import TRAVELLERS, first_out_of_order
 
 # Elements that pull in another file, and the attribute that names it.
 READS = {
@@ -20,7 +20,6 @@ READS = {
     "edgeData": "edgesFile",
     "laneData": "edgesFile",
 }
-TRAVELLERS = ("vehicle", "trip", "flow", "person", "personFlow", "container", "containerFlow")
 _RECORDING = re.compile(r"(has|device)\.(tripinfo|vehroute|fcd)\..*")
 _MOST_REMEMBERED = 256
 
@@ -34,8 +33,7 @@ class Contents:
     tags: set[str] = field(default_factory=set)
     changes_recording: bool = False
     scales_demand: bool = False
-    # The earliest departure that stands after a later one: (its time, what it is, the later one).
-    out_of_order: tuple[float, str, str] = (math.inf, "", "")
+    is_out_of_order: bool = False
 
     @property
     def has_demand(self) -> bool:
@@ -115,8 +113,9 @@ def _check_not_among(path: Path, parents: tuple[Path, ...]) -> None:
 
 
 def _scan(path: Path) -> Contents:
-    found, latest = Contents(), (-math.inf, "")
-    for top in xml_files.items(path):
+    found = Contents()
+
+    def noted(top: Element) -> Element:
         for item in top.iter():
             found.tags.add(item.tag)
             found.reads += filter(None, [item.get(READS.get(item.tag, ""))])
@@ -124,18 +123,10 @@ def _scan(path: Path) -> Contents:
             found.changes_recording |= changes_recording(item)
             found.scales_demand |= item.tag == "vType" and "scale" in item.attrib
             found.scales_demand |= item.tag in ("calibrator", "vaporizer")
-        for item in top if top.tag == "interval" else [top]:
-            if item.tag in TRAVELLERS and (depart_s := _depart_s(item, top)) is not None:
-                name = f"{item.tag} {item.get('id')}"
-                if depart_s < latest[0]:
-                    found.out_of_order = min(found.out_of_order, (depart_s, name, latest[1]))
-                elif not item.get("line"):  # SUMO reads on past public transport
-                    latest = (depart_s, name)
+        return top
+
+    items = map(noted, xml_files.items(path))
+    found.is_out_of_order = first_out_of_order(items) is not None
+    for _ in items:  # the search stops at its first find, and the rest must be noted too
+        pass
     return found
-
-
-def _depart_s(item: Element, parent: Element) -> float | None:
-    try:
-        return xml_files.seconds(item.get("depart") or item.get("begin") or parent.get("begin", ""))
-    except ValueError:
-        return None  # triggered, or at the start of the run

@@ -1,6 +1,6 @@
 """Signal programs as SUMO stores them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -105,18 +105,36 @@ def _in_running_order(steps: list[Step], phases: list[Element]) -> list[Step]:
     return [steps[i] for i in order[order.index(index) :]] if steps else []
 
 
-def promising_green(program: Program, begin_s: float) -> Program:
-    """The same lights, with a last step that is never reached and has every link green.
+def promising_green(logic: Element, begin_s: float) -> Element:
+    """Add to a fixed `<tlLogic>` a last step that is never reached and has every link green.
 
-    SUMO discards a vehicle that enters too fast to stop, if its link has no `G` in any step.
+    SUMO discards a vehicle that enters too fast to stop, if its link has no `G` in any step. The
+    result is safe only in a run that begins at `begin_s`, as SUMO starts a program wherever the
+    clock falls in it. So it is for shingo's working copies, and never for a file that users keep.
     """
-    *steps, last = program.steps
-    unreached = Step("G" * len(last.state), 1.0)
-    # SUMO counts the offset in a cycle that includes the new step.
-    offset_s = begin_s - (begin_s - program.offset_s) % program.cycle_s
-    return replace(
-        program, steps=(*steps, replace(last, following=0), unreached), offset_s=offset_s
-    )
+    phases = logic.findall("phase")
+    has_own_order = any("next" in phase.attrib for phase in phases)
+    if not phases or has_own_order or logic.get("type", "static") != "static":
+        return logic
+    program = parse_program(logic, begin_s)
+    links = len(program.steps[0].state)
+    if len(frozenset().union(*(step.showing("G") for step in program.steps))) < links:
+        phases[-1].set("next", "0")
+        logic.append(element("phase", duration=1, state="G" * links))
+        # SUMO counts the offset in a cycle that includes the new step.
+        offset_s = begin_s - (begin_s - program.offset_s) % program.cycle_s
+        logic.set("offset", f"{offset_s:.3f}")
+    return logic
+
+
+def with_unused_names(programs: Iterable[Program], taken: Collection[str]) -> list[Program]:
+    """SUMO refuses a second program of one name."""
+    renamed = []
+    for program in programs:
+        while program.name in taken:
+            program = replace(program, name=f"{program.name}+")
+        renamed.append(program)
+    return renamed
 
 
 def write_programs(path: Path, programs: Iterable[Program]) -> Path:

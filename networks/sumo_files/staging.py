@@ -12,7 +12,8 @@ from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path, PurePath
 from xml.etree.ElementTree import Element
 
-from networks.sumo_files import xml_files
+from networks.errors import ShingoError
+from networks.sumo_files import departures, xml_files
 from networks.sumo_files.contents import (
     READS,
     changes_recording,
@@ -42,7 +43,11 @@ class OutputNames:
 
 
 class Stage:
-    """`taken_over` are the signals whose timetables and saved lights must not come back."""
+    """A folder of input files for SUMO.
+
+    `taken_over` are the signals whose timetables and saved lights must not come back. With
+    `demand_end_s`, nobody departs from that time on.
+    """
 
     def __init__(
         self,
@@ -50,21 +55,29 @@ class Stage:
         outputs: OutputNames,
         taken_over: Collection[str] = (),
         copies: bool = False,
+        demand_end_s: float | None = None,
     ) -> None:
         self.folder = folder
         self.originals: dict[str, Path] = {}
-        self._outputs, self._taken_over, self._copies = outputs, taken_over, copies
+        self.notices: list[str] = []
+        self._outputs = outputs
+        self._taken_over = taken_over
+        self._copies = copies
+        self._demand_end_s = demand_end_s
         folder.mkdir(parents=True, exist_ok=True)
 
-    def add(self, file: Path, is_plain: bool = False) -> Path:
-        """A network or a generated file `is_plain`: it is not searched for more than includes."""
+    def add(self, file: Path, is_plain: bool = False, sorts: bool = False) -> Path:
+        """Stage a file. One that SUMO reads as it goes `sorts` its travellers.
+
+        A network or a generated file `is_plain`: it is not searched for more than includes.
+        """
         target = self.folder / _unused(file.name, set(self.originals))
         self.originals[target.name] = file
-        if xml_files.contains(file, b"<include") if is_plain else self._needs_changes(file):
-            root = xml_files.root_of(file)
-            if "id" in root.attrib:
-                root = Element("additional")
-            return xml_files.write(target, root, self._changed(expanded(file), root.tag))
+        if is_plain:
+            if xml_files.contains(file, b"<include"):
+                return self._rewrite(file, target, sorts=False)
+        elif self._needs_changes(file) or (sorts and contents(file).is_out_of_order):
+            return self._rewrite(file, target, sorts)
         try:
             if not self._copies:
                 target.symlink_to(file.absolute())
@@ -79,12 +92,31 @@ class Stage:
             message = message.replace(str(self.folder / name), str(file))
         return message
 
+    def _rewrite(self, file: Path, target: Path, sorts: bool) -> Path:
+        root = xml_files.root_of(file)
+        if "id" in root.attrib:
+            root = Element("additional")
+        items: Iterable[Element] = expanded(file)
+        misplaced = departures.first_out_of_order(expanded(file)) if sorts else None
+        if misplaced:
+            items = departures.in_order(items)
+            self.notices.append(
+                f"{file}: {misplaced} stands after a later departure, so SUMO ran a sorted copy"
+            )
+        if self._demand_end_s is not None and root.tag != "snapshot":
+            items = departures.ending_at(items, self._demand_end_s)
+        try:
+            return xml_files.write(target, root, self._changed(items, root.tag))
+        except ValueError as error:
+            raise ShingoError(f"{file}: a flow's times cannot be read ({error})") from None
+
     def _needs_changes(self, file: Path) -> bool:
         found = contents(file)
         is_state = bool(found.tags) and xml_files.root_of(file).tag == "snapshot"
         return bool(
             found.reads
             or found.changes_recording
+            or (found.has_demand and self._demand_end_s is not None and not is_state)
             or any(self._outputs(name) != name for name in found.writes)
             or (self._taken_over and (is_state or "wautJunction" in found.tags))
         )

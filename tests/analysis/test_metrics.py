@@ -8,7 +8,9 @@ import pytest
 from audit import records
 
 import analysis
+import shingo
 from analysis import analyse, load_run
+from analysis.problems import cut_warning
 from networks.sumo_files import sumo_tools
 
 STARVED = ["network=junction", "controller=stubborn", "signals.max_red=10000"]
@@ -105,15 +107,65 @@ def test_controllers_face_the_same_demand(run):
     assert len(greedy) > 100 and greedy == webster
 
 
-@pytest.mark.parametrize("step", [1, 0.5])
-def test_places_add_up_to_the_whole(run, step):
-    result = run("network=grid", "controller=webster", "network.duration_s=300", f"sim.step={step}")
-    metrics, junctions = result.metrics, result.junctions()
-    lost_s = sum(float(t["timeLoss"]) for t in records(result, "tripinfo.xml.gz", "tripinfo"))
-    assert junctions["total_stops"].sum() == round(metrics["stops"] * metrics["vehicles"])
-    # SUMO counts a vehicle on both edges while it straddles their border.
-    assert lost_s <= junctions["total_delay_s"].sum() < 1.1 * lost_s
-    assert 0.7 * lost_s < result.edges()["total_delay_s"].sum() < lost_s
+def test_the_scale_of_a_generated_network_multiplies_its_flows(run):
+    words = ("network=junction", "controller=webster", "sim.end=200", "network.profile=[[90,2]]")
+    assert run(*words, "sim.scale=1.5").metrics == run(*words, "network.flow_vph=600").metrics
+
+
+def test_a_lowered_wish_hides_no_delay(run, tmp_path):
+    odd_networks.cross(tmp_path)
+    demand = odd_networks.flows(odd_networks.CROSS_CARS)
+    free_s = []
+    for options in ("", '<device.glosa.probability value="1"/><device.glosa.range value="150"/>'):
+        config = odd_networks.scenario(tmp_path, demand, options)
+        result = run("network=sumocfg", f"network.path={config}", "controller=existing")
+        free_s.append(result.metrics["travel_time_s"] - result.metrics["delay_s"])
+    sumos_s = [float(t["timeLoss"]) for t in records(result, "tripinfo.xml.gz", "tripinfo")]
+    assert result.metrics["delay_s"] > np.mean(sumos_s) + 0.7
+    assert free_s[1] == pytest.approx(free_s[0], abs=0.3)
+    assert result.edges()["total_delay_s"].sum() == pytest.approx(
+        (result.trips()["delay_s"] - result.trips()["entry_delay_s"]).sum(), abs=0.01
+    )
+
+
+def test_our_own_advice_hides_no_delay(run):
+    words = ("network=corridor", "controller=existing", "network.duration_s=150")
+    plain, advised = (run(*words, f"advice.share={share}").metrics for share in (0, 1))
+    longer_s = advised["travel_time_s"] - plain["travel_time_s"]
+    assert abs(longer_s) > 1
+    assert advised["delay_s"] - plain["delay_s"] == pytest.approx(longer_s, abs=0.3)
+
+
+def test_a_queue_behind_a_planned_stop_is_no_gridlock(run):
+    blocked = "network.blockage={edge:x1y1_x2y1,begin_s:0,duration_s:900}"
+    words = ("network.rows=1", "network.columns=2", "network.spacing_m=900", "network.flow_vph=100")
+    result = run(*words, blocked, "controller=actuated", "sim.end=400", "sim.gridlock=150")
+    assert not result.metrics["gridlock"]
+    assert "at or behind a planned stop" in result.record["notices"][-1]
+
+
+def test_a_controller_decides_once_a_second_at_any_step(tmp_path):
+    class Counting(shingo.Controller):
+        decisions = 0
+
+        def decide(self, observation):
+            self.decisions += 1
+            return observation.signal.phases[0]
+
+    controller = Counting()
+    words = ("network=junction", "sim.step=0.7", "sim.end=70")
+    shingo.run(*words, controller=controller, out=tmp_path)
+    assert controller.decisions == 70
+
+
+def test_an_end_that_cuts_the_delay_short_is_warned_of(shingo, tmp_path):
+    words = ["network=junction", "network.flow_vph=1500", "sim.end=120"]
+    sweep = [*words, "-m", "controller=existing,greedy"]
+    assert "set sim.drain=true" in shingo("run", *sweep, "hydra.sweep.dir=cut").stdout
+    runs = analysis.load_runs(tmp_path / "cut")
+    assert analysis.compare(runs, "existing")["end_matters"].all()
+    assert "sim.drain=true" in cut_warning(load_run(runs["folder"][0]))
+    assert "sim.drain" not in shingo("run", *words, "sim.drain=true").stdout
 
 
 def test_warm_up_leaves_out_early_trips(run):

@@ -21,8 +21,9 @@ from experiments.commands import cli
 from experiments.config.composition import Composer
 from experiments.config.spec import make_spec
 from experiments.planning.plans import period_bounds_s
-from experiments.simulation.simulate import make_context, scaled_demand
+from experiments.simulation.simulate import make_context
 from networks import ShingoError
+from networks.building.route_flows import mean_route_flows
 
 PLAIN = {"max_red_s": 999, "is_coordinated": True}
 
@@ -102,7 +103,7 @@ def surveyed(folder, *words):
     return (
         spec.controller,
         make_context(spec, scenario)[0],
-        scaled_demand(scenario, spec.settings.sim.end, None),
+        mean_route_flows(scenario, spec.settings.sim.end),
     )
 
 

@@ -3,6 +3,7 @@
 import gzip
 import math
 import re
+from dataclasses import replace
 
 import odd_networks
 import pytest
@@ -10,7 +11,7 @@ from odd_networks import CROSS_CARS, CROSS_NODES, flows, scenario, two_way
 
 import analysis
 from networks import ShingoError
-from networks.sumo_files.programs import Program, Step, promising_green, write_programs
+from networks.sumo_files.programs import Program, Step, write_programs
 
 END = '<end value="200"/>'
 CARS = 4 * 15
@@ -48,8 +49,8 @@ def test_a_promised_green_saves_vehicles_and_changes_no_light(run, tmp_path):
     write_programs(tmp_path / "more.add.xml", [plan])
     with pytest.raises(ShingoError, match=r"left out part of the scenario.*never switches to 'G'"):
         run(*words)
-    write_programs(tmp_path / "more.add.xml", [promising_green(plan, 7)])
-    result = run(*words)
+    given = write_programs(tmp_path / "given.add.xml", [replace(plan, name="given")])
+    result = run(*words, f"signals.programs={given}")
     changes = analysis.outputs.read_timelines(result.folder / "signals.xml.gz")["c"]
     assert result.metrics["vehicles"] == 28 and [t for t, _ in changes[:4]] == [7, 11, 31, 61]
 
@@ -81,10 +82,44 @@ def test_the_ledger_notices_a_missing_record(own):
         analysis.analyse(result)
 
 
-def test_demand_that_sumo_would_ignore_is_refused(own):
-    late = "".join(f'<trip id="t{s}" depart="{s}" from="wc" to="ce"/>' for s in (900, 901))
-    with pytest.raises(ShingoError, match=r"demand.rou.xml: SUMO would ignore flow car0"):
-        own(late + flows(CROSS_CARS))
+def test_demand_out_of_order_runs_as_if_it_were_sorted(own, tmp_path):
+    late = "".join(f'<trip id="t{s}" depart="{s}" from="wc" to="ce"/>' for s in (150, 900))
+    in_order = own(flows(CROSS_CARS) + late)
+    assert in_order.metrics["vehicles"] == CARS + 1 and not in_order.record["notices"]
+    (tmp_path / "late.xml").write_text(f"<routes>{late}</routes>")
+    for first in (late, '<include href="late.xml"/>'):
+        result = own(first + flows(CROSS_CARS))
+        assert result.metrics == in_order.metrics
+        assert "flow car0 stands after a later departure" in result.record["notices"][0]
+
+
+@pytest.mark.parametrize(
+    "rate",
+    [
+        'end="900" period="7"',
+        'end="900" number="131"',
+        'number="90" vehsPerHour="700"',
+        'number="9" period="7"',
+        'end="900" period="exp(0.1)"',
+        'number="90" period="exp(0.1)"',
+        'number="90" probability="0.1"',
+        'number="5" probability="0.1"',
+        'period="9"',
+        'number="30"',
+    ],
+)
+def test_draining_finishes_the_same_trips_and_adds_none(own, rate):
+    demand = '<vType id="DEFAULT_VEHTYPE" speedDev="0"/>'
+    demand += f'<flow id="f" begin="3" from="wc" to="ce" {rate}/>'
+    demand += (
+        '<interval begin="50" end="700"><flow id="g" from="nc" to="cs" period="11"/></interval>'
+    )
+    demand += '<trip id="late" depart="230" from="wc" to="ce"/>'
+    cut, drained = own(demand), own(demand, "", "sim.drain=true")
+    assert drained.trips()["due_s"].to_dict() == cut.trips()["due_s"].to_dict()
+    assert drained.metrics["ledger"]["arrived"] == cut.metrics["vehicles"] > cut.metrics["arrived"]
+    assert drained.metrics["delay_s"] >= cut.metrics["delay_s"]
+    assert drained.metrics["throughput_vph"] == cut.metrics["throughput_vph"]
 
 
 def test_broken_routes_that_the_user_tolerates_become_a_notice(own):

@@ -23,7 +23,7 @@ from experiments.studies.study import (
     each,
     table_of,
 )
-from experiments.studies.verdicts import above, paired_ratios
+from experiments.studies.verdicts import ratio_above
 from networks.errors import ShingoError
 
 _SIDES: tuple[Literal[2, 4], ...] = (2, 4)
@@ -159,7 +159,7 @@ def _compare(study: Study, world: str, name: str, settings: Settings, speeds: Sp
         enumerate(_SIDES),
         ((_OURS, _COORDINATED), (_OURS, _TOGETHER), (_WITH_NEIGHBOURS, _COORDINATED)),
     ):
-        evidence = above(paired_ratios(speeds[ours][:, side], speeds[rival][:, side]), 1, labels)
+        evidence = ratio_above(speeds[ours][:, side], speeds[rival][:, side], 1, labels)
         claim = (
             f"In {world}, from {sides} sides, {ours} is faster than the {rival} at every density"
         )

@@ -6,12 +6,12 @@ from itertools import pairwise
 import numpy as np
 from scipy.stats import spearmanr
 
-from analysis.figures.style import looks
+from analysis.figures.style import looks, ratio_bars
 from analysis.reports.tables import Table, number
-from analysis.statistics import mean_interval
+from analysis.statistics import mean_interval, ratio_interval
 from experiments.studies.morioka.inputs import Settings, street_plan
 from experiments.studies.study import Case, Study, crossed, each, table_of
-from experiments.studies.verdicts import above, paired_ratios, ratio_below
+from experiments.studies.verdicts import above, ratio_above, ratio_below
 from networks.corridor import Corridor
 
 _TUNING_SEEDS = 2
@@ -86,12 +86,14 @@ def maxband(study: Study, settings: Settings, base: Case, corridor: Corridor) ->
         "maxband", cases, settings.seeds
     )
     delays_s = table_of(runs, "delay_s", len(streets), 2)
-    ratios = paired_ratios(delays_s[..., 1], delays_s[..., 0])
+    ours_s, theirs_s = delays_s.T
+    ratios = list(map(ratio_interval, theirs_s, ours_s))
+    least = int(np.argmin(shares))
     caption = "maxband's extra delay over clayton at a 60 s cycle, with 95% intervals."
     with study.page.figure("maxband", caption) as figure:
         ax = figure.subplots()
-        means, widths, _ = zip(*map(mean_interval, 100 * (ratios.T - 1)), strict=True)
-        ax.errorbar(shares, means, widths, **looks(names)["maxband"])
+        extra = [100 * (ratio.value - 1) for ratio in ratios]
+        ax.errorbar(shares, extra, 100 * ratio_bars(ratios), **looks(names)["maxband"])
         ax.axhline(0, color="0.6", lw=0.6)
         ax.set(
             xlabel="Share of the main road that drives on at a junction", ylabel="Extra delay (%)"
@@ -100,7 +102,7 @@ def maxband(study: Study, settings: Settings, base: Case, corridor: Corridor) ->
         "With little through traffic, least-wait offsets beat the widest bands",
         "argued, not measured",
         f"maxband's delay over clayton's, where {min(shares):.0%} drive on:",
-        above(ratios[:, int(np.argmin(shares))], 1),
+        ratio_above(theirs_s[least], ours_s[least]),
     )
 
 

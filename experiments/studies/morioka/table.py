@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from analysis.figures.style import legend, looks
+from analysis.figures.style import legend, looks, ratio_bars
 from analysis.reports.tables import Table, number
 from analysis.run_folder import Run
-from analysis.statistics import mean_interval
+from analysis.statistics import mean_interval, ratio_interval
 from experiments.studies.morioka.inputs import (
     CYCLES_S,
     PAPERS_MODEL,
@@ -18,7 +18,7 @@ from experiments.studies.morioka.inputs import (
     street_plan,
 )
 from experiments.studies.study import Case, Study, crossed, each
-from experiments.studies.verdicts import above, below, paired_ratios
+from experiments.studies.verdicts import above, below, ratio_above, ratio_below
 
 _OFFSETS = ("zero", "optimal")
 # Hosokawa et al., Table 2, in s per hour.
@@ -112,10 +112,9 @@ def _draw_waits(study: Study, waits: dict[str, np.ndarray], sumo: np.ndarray) ->
         ax = figure.subplots()
         for name, values in waits.items():
             (handles[name],) = ax.plot(CYCLES_S, values[1] / values[0], **style[name])
-        means, widths, _ = zip(
-            *map(mean_interval, paired_ratios(sumo[:, 1], sumo[:, 0]).T), strict=True
-        )
-        handles["SUMO"] = ax.errorbar(CYCLES_S, means, widths, **style["SUMO"])
+        ratios = list(map(ratio_interval, sumo[:, 1].T, sumo[:, 0].T))
+        means = [ratio.value for ratio in ratios]
+        handles["SUMO"] = ax.errorbar(CYCLES_S, means, ratio_bars(ratios), **style["SUMO"])
         ax.set(xlabel="Cycle (s)", ylabel="Wait with offsets / without", xticks=CYCLES_S)
         legend(ax, handles.values(), handles, loc="lower right")
 
@@ -124,9 +123,9 @@ def _claims(study: Study, without: np.ndarray, best: np.ndarray) -> None:
     """Both are by [seed, cycle]."""
     steps = [f"{a} to {b} s" for a, b in pairwise(CYCLES_S)]
     tests = (
-        ("Ratio of waits from", above(paired_ratios(best[:, 1:], best[:, :-1]), 1, steps)),
-        ("Rise of the ratio from", above(np.diff(paired_ratios(best, without)), 0, steps)),
-        ("Ratio", below(paired_ratios(best[:, 1], without[:, 2]), PRINTED_SHARE)),
+        ("Ratio of waits from", ratio_above(best[:, 1:], best[:, :-1], 1, steps)),
+        ("Rise of the ratio from", above(np.diff(best / without), 0, steps)),
+        ("Ratio", ratio_below(best[:, 1], without[:, 2], PRINTED_SHARE)),
     )
     for (claim, paper), test in zip(CLAIMS.items(), tests, strict=True):
         study.claim(f"{claim}, in SUMO", paper, *test)

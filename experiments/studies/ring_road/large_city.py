@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from analysis.figures.style import legend
 from analysis.measures.rings import gini
-from analysis.reports.tables import Table, number
-from analysis.statistics import mean_interval
+from analysis.reports.tables import Table, number, ratio_text
+from analysis.statistics import mean_interval, ratio_interval
 from experiments.studies.ring_road.cities import ring_city, valley_depth
 from experiments.studies.study import FIRST_REPORTED_SEED, Case, Study
-from experiments.studies.verdicts import above, below, paired_ratios
+from experiments.studies.verdicts import above, ratio_above, ratio_below
 from networks.params import Count, OneOrMore, Positive, Share
 from networks.rings import remedies
 from networks.rings.static_city import StaticCity, Traffic
@@ -205,7 +205,7 @@ def _feedback(study: Study, settings: Settings) -> None:
 
 
 def _control(study: Study, settings: Settings) -> None:
-    city, rows, ratios = _city(study, settings, 0), [], []
+    city, rows, pairs_by_demand = _city(study, settings, 0), [], []
     demands_vph = sorted({min(settings.large_demands_vph), max(settings.large_demands_vph)})
     for demand_vph in demands_vph:
         pairs = [
@@ -218,7 +218,8 @@ def _control(study: Study, settings: Settings) -> None:
             [name, f"{demand_vph:,}", _cell(ginis[name]), _cell([x.max() / x.mean() for x in own])]
             for name, own in flows.items()
         ]
-        ratios.append(paired_ratios(ginis["rings"], ginis["grid"]))
+        pairs_by_demand.append([ginis["rings"], ginis["grid"]])
+    rings, grids = np.transpose(pairs_by_demand, (1, 2, 0))
     caption = "Cities with the same disc, road length, speed and demand."
     study.page.table(
         "control",
@@ -228,7 +229,7 @@ def _control(study: Study, settings: Settings) -> None:
         "The geometry of rings and spokes itself concentrates traffic, more than a grid's",
         "its premise",
         "Gini of road flows over the grid's, with one speed, at",
-        above(np.transpose(ratios), 1, [f"{x:,} trips/h" for x in demands_vph]),
+        ratio_above(rings, grids, 1, [f"{x:,} trips/h" for x in demands_vph]),
     )
 
 
@@ -262,15 +263,18 @@ def _relieve(study: Study, settings: Settings, city: StaticCity, ax: Axes) -> li
     for name, remedy in _REMEDIES.items():
         changed = remedies.relieved(city, remedy)
         after = _sampled(changed, settings)
-        load = paired_ratios(*([x.ring_flows_vph.max() for x in own] for own in (after, before)))
-        time = paired_ratios(*([x.trip_s for x in own] for own in (after, before)))
+        # By [seed, load or trip time].
+        ours, theirs = (
+            np.array([[x.ring_flows_vph.max(), x.trip_s] for x in own]) for own in (after, before)
+        )
+        load, time = map(ratio_interval, ours.T, theirs.T)
         new, old = (x.ring_kmh * x.ring_lanes * x.ring_green for x in (changed, city))
         rows.append(
             [
                 f"{city.trips_vph:,}",
                 name,
-                _cell(load),
-                _cell(time),
+                ratio_text(*load),
+                ratio_text(*time),
                 " ".join(f"{x:.2f}" for x in new / old),
             ]
         )
@@ -279,7 +283,7 @@ def _relieve(study: Study, settings: Settings, city: StaticCity, ax: Axes) -> li
             f"{name}: {_LEAST_CUT:.0%} less load on the busiest ring, and no longer trips "
             f"({city.trips_vph:,} trips/h)",
             "Over the unchanged city's",
-            below(np.transpose([load, time]), [1 - _LEAST_CUT, 1], ["load", "trip time"]),
+            ratio_below(ours, theirs, [1 - _LEAST_CUT, 1], ["load", "trip time"]),
         )
     ax.set(
         xlabel="Radius (km)",

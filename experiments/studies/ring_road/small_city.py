@@ -8,12 +8,12 @@ import numpy as np
 
 from analysis.figures import plot_network
 from analysis.figures.style import legend
-from analysis.reports.tables import Table, number
+from analysis.reports.tables import Table, number, ratio_text
 from analysis.run_folder import Run
-from analysis.statistics import mean_interval
+from analysis.statistics import mean_interval, ratio_interval
 from experiments.studies.ring_road.cities import ring_city, valley_depth
 from experiments.studies.study import Case, Study, crossed, each
-from experiments.studies.verdicts import above, below, paired_ratios
+from experiments.studies.verdicts import above, below
 from networks.params import Bounds, Count, OneOrMore, Positive
 from networks.rings import remedies
 
@@ -59,7 +59,7 @@ def _runs(study: Study, name: str, cases: list[Case], settings: Settings) -> lis
 
 
 def _by_ring(runs: list[Run], key: str) -> np.ndarray:
-    return np.array([[ring[key] for ring in run.metrics["rings"].values()] for run in runs])
+    return np.array([[ring[key] for ring in run.metrics["rings"].values()] for run in runs], float)
 
 
 def _trips_s(runs: list[Run]) -> list[float]:
@@ -159,12 +159,12 @@ def _remedies(study: Study, settings: Settings, case: Case, before: list[Run]) -
             _by_ring(own, "flow_per_lane_vph").max(axis=1) * [run.record["end_s"] for run in own]
             for own in (after, before)
         )
-        load, time = paired_ratios(*loads), paired_ratios(_trips_s(after), _trips_s(before))
+        load, time = ratio_interval(*loads), ratio_interval(_trips_s(after), _trips_s(before))
         rows.append(
             [
                 name,
-                _cell(load),
-                _cell(time),
+                ratio_text(*load),
+                ratio_text(*time),
                 _cell([100 * run.metrics["route_gap"] for run in after]),
             ]
         )
