@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from analysis import compare, load_run, load_runs, summarise, write_report
     from controllers import Controller, Observation, Planner
-    from experiments import env, parallel_env, run, sweep
+    from experiments import NotApplicable, env, parallel_env, predict, run, sweep, validate
     from networks import ShingoError
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Controller",
+    "NotApplicable",
     "Observation",
     "Planner",
     "ShingoError",
@@ -23,9 +24,11 @@ __all__ = [
     "load_run",
     "load_runs",
     "parallel_env",
+    "predict",
     "run",
     "summarise",
     "sweep",
+    "validate",
     "write_report",
 ]
 
@@ -33,7 +36,7 @@ _HOMES = {
     "networks": ("ShingoError",),
     "controllers": ("Controller", "Observation", "Planner"),
     "analysis": ("compare", "load_run", "load_runs", "summarise", "write_report"),
-    "experiments": ("env", "parallel_env", "run", "sweep"),
+    "experiments": ("NotApplicable", "env", "parallel_env", "predict", "run", "sweep", "validate"),
 }
 
 

@@ -46,6 +46,8 @@ _SUFFIX_UNITS = {
 }
 _KEYS = {
     "network": ("scenario", ""),
+    "wait_s": ("wait", "s"),
+    "ring_share": ("share of ring flow", ""),
     "network.inputs": ("input files", ""),
     "network.flow_vph": ("flow per entry", "veh/h"),
     "network.trips_vph": ("demand", "trips/h"),

@@ -1,10 +1,11 @@
 """What a reader of a complete run's numbers must be told."""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from analysis.run_folder import Run
+from analysis.run_folder import Run, canonical, flattened, json_text
 
 NO_CONTROL = "no signal controlled"
 # Those who left in the last minutes are still on their way, even in a run that serves everyone.
@@ -51,6 +52,25 @@ def cut_warning(run: Run) -> str | None:
         f"{delay_to_come_s(metrics):.1f} s more on average, and far more if queues were growing. "
         "Set sim.drain=true before you compare"
     )
+
+
+def idle_keys(runs: Sequence[Run]) -> list[str]:
+    """A sentence for each swept key that left all the results of some controller as they were."""
+    configs = [dict(flattened(canonical(run.config))) for run in runs]
+    keys = dict.fromkeys(key for config in configs for key in config)
+    swept = [key for key in keys if len({config.get(key) for config in configs}) > 1]
+    sentences = []
+    for key in (key for key in swept if key != "seed" and not key.endswith(".name")):
+        others = [other for other in swept if other != key]
+        alike: dict[tuple[Any, ...], dict[Any, str]] = defaultdict(dict)
+        for run, config in zip(runs, configs, strict=True):
+            group = config["controller.name"], *(config.get(other) for other in others)
+            alike[group][config.get(key)] = json_text(run.metrics)
+        varied = {group: set(found.values()) for group, found in alike.items() if len(found) > 1}
+        affected = {group[0] for group, results in varied.items() if len(results) > 1}
+        if idle := sorted({group[0] for group in varied} - affected):
+            sentences.append(f"{key} changed nothing in the runs of {', '.join(idle)}")
+    return sentences
 
 
 def problems(run: Run) -> dict[str, str]:

@@ -23,6 +23,7 @@ sim:
   depart_lane: null  # SUMO's departLane for vehicles that name none; null is the scenario's, or SUMO's
   depart_speed: null  # their departSpeed likewise, in m/s or as a word such as max
   reroute_days: 0  # days before the one that is measured, after each of which drivers re-route
+  tolls: false  # on those days, drivers also weigh the delay that they cause others
   teleport: null  # s before SUMO moves a stuck vehicle; -1 is never; null is the scenario's, or never
   gridlock: 300  # s that a vehicle must have stood, at the end, for the run to be flagged
   check_junctions: false  # also detect collisions inside junctions
@@ -34,6 +35,7 @@ sim:
 signals:
   yellow: null  # s of amber; null is the network's own
   all_red: null  # s between an amber's end and a foe's green; null is the network's own
+  cycle_s: null  # of every fixed-time planner; null lets each choose
   min_green: 5  # s
   min_red: 3  # s between a movement's amber and its next green
   groups: movement  # who shares a light: each `movement` has its own, or as in the network's `program`

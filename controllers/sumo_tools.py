@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 
 from controllers.interface.methods import Context, Planner
 from controllers.lights.timed_programs import stage_steps, stretched_s, timed_program
-from controllers.webster.planner import stage_needs
+from controllers.webster.planner import check_cycle, lane_saturation_vph, stage_needs
 from networks.params import Count, NonNegative, Positive
 from networks.scenario import RouteFlows
 from networks.signals.model import Signal
@@ -27,7 +27,7 @@ _NAME = "tools"
 class SumoTools(Planner):
     """The tools choose the greens and offsets. The changes between them follow the run's rules."""
 
-    saturation_vph: Positive
+    saturation_vph: Positive | None
     lost_s: NonNegative
     min_cycle_s: Count
     max_cycle_s: Count
@@ -46,8 +46,10 @@ class SumoTools(Planner):
             xml_files.write(folder / "hour.xml", "routes", _an_hour(demand()))
             links = _write_network(folder / "net.xml", context, change_s)
             options = ["-b", 0, "-y", change_s, "-l", round(self.lost_s + change_s - amber_s)]
-            options += ["-g", math.ceil(context.rules.min_green), "-H", 3600 / self.saturation_vph]
-            options += ["--min-cycle", self.min_cycle_s, "--max-cycle", self.max_cycle_s, "-R"]
+            options += ["-g", math.ceil(context.rules.min_green), "-R"]
+            options += ["-H", 3600 / lane_saturation_vph(self.saturation_vph, context)]
+            options += ["--min-cycle", context.rules.cycle_s or self.min_cycle_s]
+            options += ["--max-cycle", context.rules.cycle_s or self.max_cycle_s]
             options += ["-o", "splits.xml", *["-u"] * self.common_cycle]
             sumo_tools.run("tlsCycleAdaptation.py", [*inputs, *options], folder)
             adapted = _read(folder / "splits.xml")
@@ -117,6 +119,9 @@ def _timed(signal: Signal, adapted: Program | None, context: Context) -> Program
         lengths_s = [
             round(g.duration_s + y.duration_s) for g, y in zip(greens, ambers, strict=True)
         ]
-    if any(length < least for length, least in zip(lengths_s, least_s, strict=True)):
-        lengths_s = stretched_s(lengths_s, least_s, max(sum(lengths_s), sum(least_s)))
+    cycle_s = context.rules.cycle_s or max(sum(lengths_s), sum(least_s))
+    check_cycle(cycle_s, sum(least_s))
+    is_too_short = any(length < least for length, least in zip(lengths_s, least_s, strict=True))
+    if is_too_short or sum(lengths_s) != cycle_s:
+        lengths_s = stretched_s(lengths_s, least_s, cycle_s)
     return timed_program(signal, list(zip(signal.phases, lengths_s, strict=True)), context)

@@ -36,7 +36,7 @@ class Corridor(Generated):
     approach_m: RoadLength
     main_speed_kmh: SpeedLimit
     side_speed_kmh: SpeedLimit
-    main_saturation_vph: Annotated[float, Bounds(500, 3000)]
+    main_saturation_vph: Annotated[float, Bounds(500, 3000)] | None
     far_turn_share: Share
 
     def __post_init__(self) -> None:
@@ -64,7 +64,13 @@ class Corridor(Generated):
         return self._read.records
 
     def notices(self) -> list[str]:
-        return self._read.notices + self._in_use[1]
+        notices = self._read.notices + self._in_use[1]
+        if self.main_saturation_vph and self.vehicle.headway_s != 1:
+            notices.append(
+                "network.vehicle.headway_s is ignored, as the headway is calibrated; set "
+                "network.main_saturation_vph=null to use it"
+            )
+        return notices
 
     @property
     def signal_ids(self) -> list[str]:
@@ -127,6 +133,8 @@ class Corridor(Generated):
         return counted_route_flows(self.counts, self.far_turn_share, self.left_hand)
 
     def vehicle_type(self) -> VehicleType:
+        if self.main_saturation_vph is None:
+            return self.vehicle
         return calibrate(self.vehicle, self.main_speed_kmh, self.main_saturation_vph)
 
 

@@ -1,5 +1,6 @@
 """A city of ring roads and spokes, with trips spread evenly over its area."""
 
+import functools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from networks.errors import ShingoError
 from networks.params import Bounds, NonNegative, Positive
 from networks.rings.ring_roads import RING_TAG
 from networks.rings.speed_fields import SpeedField
+from networks.rings.theory import RingTheory
 
 if TYPE_CHECKING:
     from networks.rings.static_city import StaticCity
@@ -62,6 +64,16 @@ class RingRadial(Generated):
     @property
     def spacing_m(self) -> float:
         return self.radius_m / self.rings
+
+    @property
+    def radii_m(self) -> NDArray[np.float64]:
+        return np.arange(1.0, self.rings + 1) * self.spacing_m
+
+    def theory(self) -> RingTheory:
+        """Yanai's theory of this city. Between its rings, the ring speed is interpolated."""
+        rings_kmh = [self.ring_kmh(ring) for ring in range(1, self.rings + 1)]
+        ring_speed = functools.partial(np.interp, xp=self.radii_m, fp=rings_kmh)
+        return RingTheory(self.radial_speed, ring_speed, self.radii_m[-1], self.centre)
 
     def ring_kmh(self, ring: int) -> float:
         return float(self.ring_speed(ring * self.spacing_m)) * self.ring_speed_factors.get(ring, 1)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
+from xml.etree.ElementTree import Element
 
 from networks.sumo_files.roads import Roads, read_roads
 
@@ -40,6 +41,7 @@ class Scenario:
     route_flows: RouteFlows | None = None  # the expected demand, where a generator knows it
     state_file: Path | None = None  # the saved state that the run starts from
     notices: tuple[str, ...] = ()  # what was guessed or fitted in building it
+    fleet: Element | None = None  # the vehicle type, or their distribution, where shingo chose it
 
     @property
     def scale(self) -> float:

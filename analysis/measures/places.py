@@ -1,7 +1,7 @@
 """Delay and stops on each edge and at each junction. They add up to those of the counted trips."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
 from analysis import run_folder
@@ -31,7 +31,7 @@ def edge_totals(
         journey = journeys[trip.id]
         for edge in journey.edges[: len(journey.exits_s) + 1]:
             totals[edge]["vehicles"] += 1
-        for start, end in pairwise(_from_start_to_end(trip, milestones[trip.id])):
+        for start, end in stretches(trip, milestones[trip.id]):
             figures = totals[journey.edges[start.route_index]]
             figures["vehicle_km"] += (end.driven_m - start.driven_m) / 1000
             figures["total_time_s"] += end.time_s - start.time_s
@@ -45,13 +45,14 @@ def edge_totals(
     return dict(sorted(totals.items()))
 
 
-def _from_start_to_end(trip: Trip, milestones: Sequence[Milestone]) -> Iterator[Milestone]:
+def stretches(trip: Trip, milestones: Sequence[Milestone]) -> Iterable[tuple[Milestone, Milestone]]:
+    """The start and the end of each road that a trip drove on."""
     depart_s = trip.due_s + trip.entry_delay_s
     first_index = milestones[0].route_index if milestones else 0
-    yield Milestone(first_index, depart_s, 0.0, 0.0, 0)
-    yield from milestones[1:]
+    start = Milestone(first_index, depart_s, 0.0, 0.0, 0)
     lost_s = trip.delay_s - trip.entry_delay_s
-    yield Milestone(-1, depart_s + trip.duration_s, lost_s, trip.distance_m, trip.stops)
+    end = Milestone(-1, depart_s + trip.duration_s, lost_s, trip.distance_m, trip.stops)
+    return pairwise([start, *milestones[1:], end])
 
 
 def with_means(totals: Figures) -> Figures:

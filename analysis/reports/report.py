@@ -8,7 +8,7 @@ import pandas as pd
 
 from analysis.collection import completed, load_runs, reported_metrics
 from analysis.labels import Words, presented
-from analysis.problems import is_cut_noticeably
+from analysis.problems import idle_keys, is_cut_noticeably
 from analysis.reports.document import Document
 from analysis.reports.methods import write_methods
 from analysis.reports.replay import is_replay
@@ -20,6 +20,8 @@ from analysis.reports.result_tables import (
     summary_table,
 )
 from analysis.reports.tables import write_csv
+from analysis.reports.validation_section import write_validation
+from analysis.run_folder import Run
 from analysis.statistics import compare, summarise
 from networks.errors import ShingoError
 from networks.params import suggestion
@@ -66,6 +68,7 @@ def write_report(
     try:
         document = Document(draft, f"Results of {folder.resolve().name}")
         _tables(document, runs, shown, baseline or usual_baseline(runs), metrics is None)
+        write_validation(document, runs, folder)
         if len(driven := runs[runs["delay_s"].notna()]):
             draw_figures(document, driven, shown[:2], route, signal_id)
         _replays(document, folder)
@@ -112,6 +115,8 @@ def _tables(
             "The end of the runs cuts off the delay of vehicles that had not arrived, by enough "
             "to change a comparison. Run them again with sim.drain=true."
         )
+    for sentence in idle_keys([Run(Path(folder)) for folder in completed(runs)["folder"]]):
+        document.warning(sentence)
     if (runs["status"] != "ok").any():
         document.table("problems", problem_table(runs))
 

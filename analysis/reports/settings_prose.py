@@ -47,6 +47,7 @@ _SIMULATION = (
         lambda c: c.get("sim.depart_lane") or c.get("sim.depart_speed") is not None,
     ),
     _Sentence("Drivers chose their routes over {sim.reroute_days} earlier days."),
+    _Sentence("They paid marginal-cost tolls.", lambda c: c.get("sim.tolls")),
     _Sentence("Teleporting was {sim.teleport}.", _always),
     _Sentence("Collisions inside junctions were detected.", lambda c: c["sim.check_junctions"]),
     _Sentence(
@@ -66,6 +67,7 @@ _CONTROL = (
         "{signals.permissive}.",
         _has_rules,
     ),
+    _Sentence("Fixed-time planners were given a cycle of {signals.cycle_s}."),
     _Sentence("The conflicts in {signals.conflicts} were added to the network's own."),
     _Sentence("The signals {signals.leave_alone} kept their own programs."),
     _Sentence(

@@ -12,7 +12,7 @@ turn_lanes: true  # a further lane on every approach, where turns across oncomin
 approach_m: 200  # length of the side streets and of the main road's ends
 main_speed_kmh: 40
 side_speed_kmh: 38  # at which the calibrated car discharges the paper's 1550 veh/h
-main_saturation_vph: 1600  # per lane; vehicle.headway_s is calibrated in SUMO to give it
+main_saturation_vph: 1600  # per lane; vehicle.headway_s is calibrated to give it, unless this is null
 far_turn_share: 0.3  # of the traffic that turns off the main road, the share that crosses oncoming
 table: null  # a CSV or Excel file with the columns of `junctions`, which it replaces
 # West to east. Flows arrive at the junction, in veh/h. north_to_east and its kin are the shares of

@@ -5,9 +5,10 @@ import math
 import random
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from controllers.advice.prefix import longest_prefix_ride
-from controllers.advice.ride import KMH_PER_MPS
+from controllers.advice.ride import KMH_PER_MPS, Ride
 from controllers.advice.solver import best_ride
 from controllers.interface.methods import Pedals
 from controllers.interface.observation import HALTED_MPS
@@ -47,6 +48,45 @@ def steady_speed_mps(distance_m: float, time_s: float, now_mps: float, accel_mps
     return now_mps + math.copysign(accel_mps2 * (time_s - math.sqrt(spare_s2)), extra_m)
 
 
+class SignalAhead(NamedTuple):
+    signal_id: str
+    link: int
+    distance_m: float  # from the rider
+
+
+def top_speed_mps(advice: Advice, allowed_mps: float) -> float:
+    usual_kmh = _BICYCLE_KMH if advice.vehicle_class == "bicycle" else math.inf
+    return min((advice.max_kmh or usual_kmh) / KMH_PER_MPS, allowed_mps)
+
+
+def advised_ride(
+    ahead: Sequence[SignalAhead],
+    programs: Mapping[str, Program],
+    advice: Advice,
+    depart_s: float,
+    top_mps: float,
+) -> Ride:
+    """Plan a ride through the longest green of each signal ahead."""
+    route = [RouteSignal(0, 1, 1, 0)]  # where the rider is, as a light that is always green
+    passed_m = 0.0
+    for signal in ahead:
+        program = programs[signal.signal_id]
+        spans = program.greens(signal.link) or [(0.0, program.cycle_s)]
+        start_s, green_s = max(spans, key=lambda span: span[1])
+        # A green shorter than two margins is aimed at in its middle.
+        spare_s = max(2 * advice.margin_s - green_s, 0.0)
+        section_m = max(signal.distance_m - passed_m, 0.1)
+        route.append(
+            RouteSignal(section_m, program.cycle_s, green_s + spare_s, start_s - spare_s / 2)
+        )
+        passed_m = signal.distance_m
+    max_kmh = top_mps * KMH_PER_MPS
+    min_kmh = min(advice.min_kmh or max_kmh / 2, max_kmh)
+    exact = functools.partial(best_ride, extra_time=advice.extra_time)
+    solve = exact if advice.method == "exact" else longest_prefix_ride
+    return solve(route, min_kmh, max_kmh, advice.margin_s, depart_s)
+
+
 class Riders:
     """A rider is told the speed that keeps to a plan, and gets a new plan when off the old one."""
 
@@ -84,9 +124,8 @@ class Riders:
         if not links:
             pedals.hold_speed(name, -1)
             return
-        usual_kmh = _BICYCLE_KMH if self._advice.vehicle_class == "bicycle" else math.inf
-        allowed_mps, accel_mps2 = pedals.allowed_mps(name), pedals.accel_mps2(name)
-        top_mps = min((self._advice.max_kmh or usual_kmh) / KMH_PER_MPS, allowed_mps)
+        accel_mps2 = pedals.accel_mps2(name)
+        top_mps = top_speed_mps(self._advice, pedals.allowed_mps(name))
         if is_new_section:
             # The error lasts for the section, so a correction does not average it away.
             rider.plan, rider.error = (
@@ -126,26 +165,7 @@ class Riders:
     def _plan(
         self, links: Sequence[_Link], depart_s: float, top_mps: float
     ) -> list[tuple[float, float]]:
-        advice, route, passed_m = self._advice, [RouteSignal(0, 1, 1, 0)], 0.0
-        for signal_id, link, distance_m, _ in links:
-            program = self._programs[signal_id]
-            spans = program.greens(link) or [(0.0, program.cycle_s)]
-            start_s, green_s = max(spans, key=lambda span: span[1])
-            # A green shorter than two margins is aimed at in its middle.
-            spare_s = max(2 * advice.margin_s - green_s, 0.0)
-            route.append(
-                RouteSignal(
-                    max(distance_m - passed_m, 0.1),
-                    program.cycle_s,
-                    green_s + spare_s,
-                    start_s - spare_s / 2,
-                )
-            )
-            passed_m = distance_m
-        max_kmh = top_mps * KMH_PER_MPS
-        exact = functools.partial(best_ride, extra_time=advice.extra_time)
-        solve = exact if advice.method == "exact" else longest_prefix_ride
-        min_kmh = min(advice.min_kmh or max_kmh / 2, max_kmh)
-        ride = solve(route, min_kmh, max_kmh, advice.margin_s, depart_s)
+        ahead = [SignalAhead(*link[:3]) for link in links]
+        ride = advised_ride(ahead, self._programs, self._advice, depart_s, top_mps)
         speeds_mps = (speed_kmh / KMH_PER_MPS for speed_kmh in ride.speeds_kmh)
         return list(zip(speeds_mps, ride.arrivals_s[1:], strict=True))

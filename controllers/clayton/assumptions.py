@@ -1,15 +1,20 @@
-"""What the network's model assumes. conf/controller/clayton.yaml explains the values."""
+"""What the queue models assume. conf/controller/clayton.yaml explains the values."""
 
-from typing import Protocol
+from dataclasses import dataclass
+
+SPACING_M = 7.5  # that a standing car takes of its lane
+PAPERS_MAIN_VPH = 1600.0
+PAPERS_SIDE_VPH = 1550.0
 
 
-class Assumptions(Protocol):
+@dataclass(frozen=True)
+class Assumptions:
     main_saturation_vph: float
     side_saturation_vph: float
     lost_s: float
     speed_share: float
     dispersion: float
     random_arrivals: bool
-    stop_s: float
-    gap_s: float
-    spill_weight: float
+    stop_s: float = 4.0
+    gap_s: float = 9.5
+    spill_weight: float = 5.0

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from controllers.clayton.arterial import Hop, Turn
+from controllers.clayton.assumptions import SPACING_M, Assumptions
 from controllers.clayton.street import Feed, Stream
 from controllers.interface.methods import Context
 from controllers.interface.observation import Floats
@@ -14,22 +15,10 @@ from controllers.lights.timed_programs import draft_program
 from controllers.webster.formulas import critical_flow_ratios
 from controllers.webster.lane_flows import TurnFlows, lane_flows, lane_service
 from controllers.webster.planner import StageNeeds, stage_needs
-from networks.params import NonNegative, Positive
 from networks.sumo_files.programs import Program
 from networks.sumo_files.roads import Connection
 
-SPACING_M = 7.5
 _SNEAKING_S = 4.0  # a waiting turner always gets through as the green ends
-
-
-@dataclass
-class Driving:
-    """How traffic discharges and travels."""
-
-    main_saturation_vph: Positive
-    side_saturation_vph: Positive
-    lost_s: NonNegative
-    speed_share: Positive
 
 
 @dataclass(frozen=True)
@@ -50,7 +39,7 @@ class ArterialModel:
         signal_ids: Sequence[str],
         hops: Sequence[Hop],
         turns: TurnFlows,
-        driving: Driving,
+        driving: Assumptions,
     ) -> None:
         self.signals = [context.signals[name] for name in signal_ids]
         self._context, self._driving, self._turns = context, driving, turns

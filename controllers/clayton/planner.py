@@ -7,15 +7,16 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from controllers.clayton.arterial import choose_arterial, find_hops
+from controllers.clayton.assumptions import PAPERS_MAIN_VPH, PAPERS_SIDE_VPH, Assumptions
 from controllers.clayton.bandwidth import widest_bands
 from controllers.clayton.loads import Load, warnings_about
-from controllers.clayton.model import ArterialModel, Driving
+from controllers.clayton.model import ArterialModel
 from controllers.clayton.search import best_offsets, link_offsets
 from controllers.clayton.street import Outcome, Street
 from controllers.interface.methods import Context, Planner
 from controllers.lights.timed_programs import check_max_red, longest_red_s
 from controllers.webster.lane_flows import turn_flows
-from controllers.webster.planner import Webster
+from controllers.webster.planner import Webster, check_cycle
 from networks.errors import ShingoError
 from networks.params import Bounds, Count, NonNegative, Positive, Share
 from networks.scenario import RouteFlows
@@ -53,7 +54,11 @@ class Plan:
 
 
 @dataclass
-class Coordinated(Driving, Planner):
+class Coordinated(Planner):
+    main_saturation_vph: Positive | None
+    side_saturation_vph: Positive | None
+    lost_s: NonNegative
+    speed_share: Positive
     arterial: tuple[str, ...]
     cycle_s: Cycle | None
     min_cycle_s: Cycle
@@ -67,7 +72,8 @@ class Coordinated(Driving, Planner):
             return []
         plan = self.plan(context, demand())
         self._notices = plan.warnings()
-        alone = Webster(self.main_saturation_vph, self.lost_s, self.min_cycle_s, self.max_cycle_s)
+        saturation_vph = self.assumptions(context).main_saturation_vph
+        alone = Webster(saturation_vph, self.lost_s, self.min_cycle_s, self.max_cycle_s)
         others = [s for s in context.signals.values() if s not in plan.model.signals]
         turns = turn_flows(demand())
         return plan.timed_programs() + [alone.program(s, context, turns) for s in others]
@@ -75,12 +81,29 @@ class Coordinated(Driving, Planner):
     def notices(self) -> list[str]:
         return getattr(self, "_notices", [])
 
+    def assumptions(self, context: Context) -> Assumptions:
+        """Collect its settings. A saturation flow that is not given is the measured one."""
+        values = {
+            key: getattr(self, key) for key in Assumptions.__annotations__.keys() & vars(self)
+        }
+        measured = (
+            None if self.main_saturation_vph and self.side_saturation_vph else context.saturation()
+        )
+        main_vph = measured.main.saturation_vph if measured else PAPERS_MAIN_VPH
+        side_vph = measured.side.saturation_vph if measured else PAPERS_SIDE_VPH
+        values["main_saturation_vph"] = self.main_saturation_vph or main_vph
+        values["side_saturation_vph"] = self.side_saturation_vph or side_vph
+        return Assumptions(**values)
+
     def plan(self, context: Context, routes: RouteFlows) -> Plan:
         hops = [hop for hop in find_hops(context, routes) if hop.start != hop.end]
         signal_ids = choose_arterial(context, hops, self.arterial)
-        model = ArterialModel(context, signal_ids, hops, turn_flows(routes), self)
+        model = ArterialModel(
+            context, signal_ids, hops, turn_flows(routes), self.assumptions(context)
+        )
         drafts: list[Plan] = []
-        for cycle_s in self._cycles_s(max(sum(needs.least_s) for needs in model.needs)):
+        shortest_s = max(sum(needs.least_s) for needs in model.needs)
+        for cycle_s in self._cycles_s(context, shortest_s):
             programs = model.programs(cycle_s)
             if drafts and max(map(longest_red_s, programs)) > context.rules.max_red:
                 break
@@ -101,18 +124,23 @@ class Coordinated(Driving, Planner):
     def _choose(self, drafts: list[Plan]) -> Plan:
         """One of the cycles, with its offsets."""
 
-    def _cycles_s(self, shortest_s: int, may_differ: bool = False) -> list[int]:
-        """Those to try, where the slowest signal needs `shortest_s`."""
-        if self.cycle_s is not None and self.cycle_s < shortest_s:
-            raise ShingoError(
-                f"controller.cycle_s: minimum greens, amber and all-red need {shortest_s} s, "
-                f"not {self.cycle_s}"
-            )
+    def _cycles_s(self, context: Context, shortest_s: int, may_differ: bool = False) -> list[int]:
+        """List the cycles to try, where the slowest signal needs `shortest_s`."""
+        common_s = context.rules.cycle_s
+        if self.cycle_s and common_s and self.cycle_s != common_s:
+            raise ShingoError("controller.cycle_s: it differs from signals.cycle_s; set only one")
+        if self.cycle_s:
+            check_cycle(self.cycle_s, shortest_s, "controller.cycle_s")
+            return [self.cycle_s]
+        if common_s:
+            check_cycle(common_s, shortest_s)
+            return [common_s]
         if self.min_cycle_s > self.max_cycle_s:
             raise ShingoError("controller.min_cycle_s: must not exceed max_cycle_s")
-        cycles_s = range(self.min_cycle_s, self.max_cycle_s + 1, self.cycle_step_s)
-        usable_s = [cycle_s for cycle_s in cycles_s if cycle_s >= shortest_s] or [shortest_s]
-        return [self.cycle_s] if self.cycle_s else list(cycles_s) if may_differ else usable_s
+        cycles_s = list(range(self.min_cycle_s, self.max_cycle_s + 1, self.cycle_step_s))
+        if may_differ:
+            return cycles_s
+        return [cycle_s for cycle_s in cycles_s if cycle_s >= shortest_s] or [shortest_s]
 
 
 @dataclass
@@ -129,7 +157,7 @@ class Clayton(Coordinated):
         if self.arterial or self.offsets != "optimal" or not context.signals:
             return super().programs(context, demand)
         area = self.area(context, demand())
-        cycles_s = self._cycles_s(area.shortest_cycle_s(), self.sub_areas)
+        cycles_s = self._cycles_s(context, area.shortest_cycle_s(), self.sub_areas)
         programs = area.programs(cycles_s, self.sub_areas)
         self._notices = warnings_about(lane.load for lane in area.predict(programs))
         return programs
@@ -138,7 +166,7 @@ class Clayton(Coordinated):
         """The network's model, with this planner's assumptions."""
         from controllers.clayton.area.planning import Area
 
-        return Area(context, routes, self)
+        return Area(context, routes, self.assumptions(context))
 
     def _choose(self, drafts: list[Plan]) -> Plan:
         def with_offsets(draft: Plan, search: Callable[[Street], list[int]]) -> Plan:
@@ -164,11 +192,9 @@ class Clayton(Coordinated):
 @dataclass
 class Maxband(Coordinated):
     def _choose(self, drafts: list[Plan]) -> Plan:
-        """The widest bands as a share of the cycle, among the cycles that serve the demand."""
-        serving = [d for d in drafts if not any(o.is_oversaturated for o in d.outcomes())]
-        scored = []
-        for draft in serving or drafts[-1:]:
+        """Give each cycle its widest bands, and take the one with the least predicted wait."""
+        plans = []
+        for draft in drafts:
             bands = widest_bands(draft.street.cycle_s, *draft.model.through(draft.programs))
-            share = (bands.outbound_s + bands.inbound_s) / draft.street.cycle_s
-            scored.append((share, replace(draft, offsets_s=bands.offsets_s)))
-        return max(scored, key=lambda item: item[0])[1]
+            plans.append(replace(draft, offsets_s=bands.offsets_s))
+        return min(plans, key=lambda plan: plan.street.wait_s_per_h(plan.offsets_s))

@@ -9,6 +9,7 @@ from controllers.clayton.street import Street
 from controllers.interface.observation import Floats
 
 _ROUNDS = 2
+_RESTARTS = 16
 _POLISHED = 4
 # Queues that the final search may evaluate. Small streets get through every move with this.
 _EFFORT = 6000
@@ -19,25 +20,27 @@ def link_offsets(street: Street) -> list[int]:
 
     The platoons that leave a signal depend on the other links, so it is repeated.
     """
-    tried = [[0] * street.signals]
-    for _ in range(_ROUNDS):
-        tried.append(_from_links(_link_waits(street, tried[-1]).argmin(axis=1).tolist(), street))
-    return min(tried[1:], key=street.wait_s_per_h)
+    return _link_by_link(street, [0] * street.signals)
 
 
 def best_offsets(street: Street) -> list[int]:
-    """`link_offsets`, improved by restarts and then local search on the whole street's wait.
+    """`link_offsets` from many starts, improved by local search on the whole street's wait.
 
     Offsets are whole seconds, and the first is 0.
     """
-    from controllers.clayton.area.street_offsets import restarted_offsets
+    starts = np.random.default_rng(0).integers(street.cycle_s, size=(_RESTARTS, street.signals))
+    starts[0] = 0
+    optima = {tuple(_link_by_link(street, start_s)) for start_s in starts.tolist()}
+    ranked = sorted(optima, key=lambda offsets_s: (street.wait_s_per_h(offsets_s), offsets_s))
+    return min((_polished(street, list(x)) for x in ranked[:_POLISHED]), key=street.wait_s_per_h)
 
-    start_s = link_offsets(street)
-    found = sorted(
-        {*map(tuple, [start_s, *restarted_offsets(street, start_s)])},
-        key=lambda x: (street.wait_s_per_h(x), x),
-    )
-    return min((_polished(street, list(x)) for x in found[:_POLISHED]), key=street.wait_s_per_h)
+
+def _link_by_link(street: Street, offsets_s: list[int]) -> list[int]:
+    tried = []
+    for _ in range(_ROUNDS):
+        offsets_s = _from_links(_link_waits(street, offsets_s).argmin(axis=1).tolist(), street)
+        tried.append(offsets_s)
+    return min(tried, key=street.wait_s_per_h)
 
 
 def _polished(street: Street, offsets_s: list[int]) -> list[int]:

@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from controllers.interface.observation import Observation
 from controllers.interface.settings import Rules, Sensing
+from networks.building.saturation import Saturation
 from networks.scenario import RouteFlows
 from networks.signals.model import Signal
 from networks.sumo_files.programs import Program
@@ -25,6 +26,8 @@ class Context:
     sensing: Sensing
     step_s: float
     seed: int
+    # Measured in SUMO on first use. There is none where the vehicles are the user's own.
+    saturation: Callable[[], Saturation | None] = lambda: None
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ class Rules:
     groups: Groups = "movement"
     leave_alone: tuple[str, ...] = ()
     programs: Path | None = None
+    cycle_s: Annotated[int, Bounds(10, 600)] | None = None
 
 
 @dataclass(frozen=True)

@@ -47,3 +47,16 @@ def critical_flow_ratios(service: Floats, lane_ratios: Floats) -> Floats:
     # Of equally short plans, prefer the one whose phases serve more lanes.
     cost = 1 - 1e-4 * service.mean(axis=0)
     return np.asarray(linprog(cost, A_ub=-service, b_ub=-lane_ratios).x)
+
+
+def uniform_delay_s(cycle_s: float, reds_s: Sequence[float], flow_ratio: float) -> float:
+    """The mean delay of even arrivals, whose queue clears after each of the effective reds."""
+    return sum(red_s**2 for red_s in reds_s) / (2 * cycle_s * (1 - flow_ratio))
+
+
+def random_delay_s(cycle_s: float, green_share: float, flow_vph: float, degree: float) -> float:
+    """Webster's second and third terms: what Poisson arrivals add below saturation."""
+    flow_vps = flow_vph / 3600
+    queueing_s = degree**2 / (2 * flow_vps * (1 - degree))
+    correction_s = 0.65 * (cycle_s / flow_vps**2) ** (1 / 3) * degree ** (2 + 5 * green_share)
+    return float(queueing_s - correction_s)

@@ -10,10 +10,13 @@ from controllers.lights.timed_programs import Stage, draft_program, longest_allo
 from controllers.lights.transitions import change_time_s
 from controllers.webster.formulas import critical_flow_ratios, optimal_cycle_s, split_greens_s
 from controllers.webster.lane_flows import TurnFlows, lane_service, turn_flows
+from networks.errors import ShingoError
 from networks.params import NonNegative, Positive
 from networks.scenario import RouteFlows
 from networks.signals.model import Phase, Signal
 from networks.sumo_files.programs import Program
+
+_ASSUMED_SATURATION_VPH = 1700.0
 
 
 @dataclass(frozen=True)
@@ -57,9 +60,24 @@ def stage_needs(
     return StageNeeds(phases, [ratio for _, ratio in kept], losses_s, least_s)
 
 
+def lane_saturation_vph(given_vph: float | None, context: Context) -> float:
+    """Take the given saturation flow, or else the measured one, or else an assumed one."""
+    if given_vph is not None:
+        return given_vph
+    measured = context.saturation()
+    return measured.main.saturation_vph if measured else _ASSUMED_SATURATION_VPH
+
+
+def check_cycle(cycle_s: int, shortest_s: int, key: str = "signals.cycle_s") -> None:
+    if cycle_s < shortest_s:
+        raise ShingoError(
+            f"{key}: minimum greens, amber and all-red need {shortest_s} s, not {cycle_s}"
+        )
+
+
 @dataclass
 class Webster(Planner):
-    saturation_vph: Positive
+    saturation_vph: Positive | None
     lost_s: NonNegative
     min_cycle_s: Positive
     max_cycle_s: Positive
@@ -69,9 +87,13 @@ class Webster(Planner):
         return [self.program(signal, context, turns) for signal in context.signals.values()]
 
     def program(self, signal: Signal, context: Context, turns: TurnFlows) -> Program:
-        ratios = critical_flow_ratios(*lane_service(signal, turns, self.saturation_vph))
+        saturation_vph = lane_saturation_vph(self.saturation_vph, context)
+        ratios = critical_flow_ratios(*lane_service(signal, turns, saturation_vph))
         needs = stage_needs(signal, ratios.tolist(), context.rules.min_green, self.lost_s)
         shortest_s = sum(needs.least_s)
+        if context.rules.cycle_s:
+            check_cycle(context.rules.cycle_s, shortest_s)
+            return timed_program(signal, needs.stages(context.rules.cycle_s), context)
         cycle_s = round(
             max(min(needs.webster_cycle_s, self.max_cycle_s), self.min_cycle_s, shortest_s)
         )

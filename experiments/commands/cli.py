@@ -95,6 +95,7 @@ def _parser() -> argparse.ArgumentParser:
     run = command("run", "simulate one config, or with -m a sweep", listing)
     run.add_argument("overrides", nargs="*", metavar="key=value", help="Hydra overrides")
     run.add_argument("-m", "--multirun", action="store_true", help="sweep over a,b,c values")
+    run.add_argument("--out", type=Path, help="the folder of the run or the sweep")
     run.add_argument("-cd", "--config-dir", type=Path, help="your own YAML files (default ./conf)")
     run.add_argument(
         "-c", "--cfg", nargs="?", const="job", choices=["job"], help="print the config and stop"
@@ -154,6 +155,12 @@ def _parser() -> argparse.ArgumentParser:
         "--replay", action="store_true", help="add one of the best and the baseline"
     )
 
+    validate = command("validate", "set analytic models beside the runs in a folder")
+    validate.add_argument("folder", type=Path)
+    validate.add_argument(
+        "--model", action="append", default=[], help="your own, as module.function; may be repeated"
+    )
+
     plan = command(
         "plan", "a fixed-time plan for a scenario, or for a table of distances and counts"
     )
@@ -167,7 +174,7 @@ def _parser() -> argparse.ArgumentParser:
         help="a plan for each hour, for so many equal periods, or from each of 7:00,9:30",
     )
     plan.add_argument(
-        "overrides", nargs="*", metavar="key=value", help="such as controller.cycle_s=60"
+        "overrides", nargs="*", metavar="key=value", help="such as signals.cycle_s=60"
     )
 
     advise = command("advise", "speeds that meet only green lights, from a table of signals")

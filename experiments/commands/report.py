@@ -5,11 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.collection import load_runs, settings
+from analysis.collection import completed, load_runs, settings
 from analysis.reports.report import usual_baseline, write_report
 from analysis.reports.result_figures import examples
 from analysis.run_folder import Run
 from analysis.statistics import groups
+from analysis.validation import Validation
+from experiments.validation.comparison import compared
 from networks.errors import ShingoError
 
 
@@ -26,6 +28,7 @@ def main(arguments: Namespace) -> None:
         labels[name] = text[len(name) + 1 :]
     if arguments.replay and "delay_s" in runs and runs["delay_s"].notna().any():
         _replay(runs[runs["delay_s"].notna()], folder, arguments.baseline)
+    _validate(runs, folder)
     page = write_report(
         folder,
         arguments.baseline,
@@ -42,6 +45,18 @@ def main(arguments: Namespace) -> None:
     if (problems := page.with_name("problems.md")).exists():
         print(f"Warning: some runs have problems; see {problems}")
     print(f"Wrote {page}")
+
+
+def _validate(runs: pd.DataFrame, folder: Path) -> None:
+    """Bring the comparison with the models up to date."""
+    runs = completed(runs)
+    known = Validation.read(folder)
+    if runs.empty or (known and known.runs == Validation.fingerprints(runs)):
+        return
+    try:
+        compared(folder, runs, known.own_models if known else ()).write(folder)
+    except ShingoError as error:
+        print(f"Note: the models are left out: {error}")
 
 
 def _replay(runs: pd.DataFrame, folder: Path, baseline: str | None) -> None:

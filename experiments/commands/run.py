@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from analysis.problems import cut_warning, problems
+from analysis.problems import cut_warning, idle_keys, problems
 from experiments import api, display
 from experiments.config.composition import Composer
 from experiments.config.words import tolerant
@@ -16,12 +16,14 @@ def main(arguments: Namespace) -> None:
         composed = composer.compose([tolerant(override, is_sweep=False) for override in overrides])
         print(runner.config_text(composer.resolve(composed)), end="")
     elif arguments.multirun:
-        result = api.sweep(*overrides, config_dir=config_dir)
+        result = api.sweep(*overrides, out=arguments.out, config_dir=config_dir)
         done = len(result.runs) - len(result.failures)
         print(f"{done} of {len(result.runs)} runs are complete ({result.reused} were reused)")
         for run in result.runs:
             if run.is_complete and (found := problems(run)):
                 print(f"Warning: {' and '.join(found)} in {run.folder}")
+        for sentence in idle_keys([run for run in result.runs if run.is_complete]):
+            print(f"Note: {sentence}")
         if cut := sum(run.is_complete and cut_warning(run) is not None for run in result.runs):
             print(
                 f"Warning: in {cut} runs the end cuts off enough delay to change a comparison; "
@@ -30,4 +32,4 @@ def main(arguments: Namespace) -> None:
         print(f"Wrote {result.folder}; `shingo report` turns it into tables and figures")
         result.check()
     else:
-        print(display.run_summary(api.run(*overrides, config_dir=config_dir)))
+        print(display.run_summary(api.run(*overrides, out=arguments.out, config_dir=config_dir)))

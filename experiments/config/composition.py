@@ -1,7 +1,8 @@
 """Compose configs with Hydra, and turn its errors into one line."""
 
+import functools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -180,3 +181,10 @@ def _plain(node: Any) -> Any:
     if OmegaConf.is_config(node):
         return OmegaConf.to_container(node, resolve=True, throw_on_missing=True)
     return node
+
+
+@functools.cache
+def usual_settings(group: str, choice: str) -> Mapping[str, Any]:
+    """The defaults of one of shingo's own networks or controllers."""
+    composer = Composer()
+    return dict(composer.resolve(composer.compose([f"{group}={choice}"]))[group])

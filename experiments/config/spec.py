@@ -46,6 +46,11 @@ class Sim:
     drain: bool = False
     depart_lane: Literal["first", "free", "random", "allowed", "best", "best_prob"] | None = None
     depart_speed: NonNegative | Literal["max", "desired", "speedLimit", "avg"] | None = None
+    tolls: bool = False
+
+    def __post_init__(self) -> None:
+        if self.tolls and not self.reroute_days:
+            raise ShingoError("sim.tolls: drivers can react only if sim.reroute_days is set")
 
 
 @dataclass(frozen=True)

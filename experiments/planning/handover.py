@@ -47,7 +47,7 @@ class Handover:
         self._scenario = build_scenario(spec.network, spec.settings, scratch)
         end_s = sim.end or self._scenario.end_s
         check_scenario(self._scenario, end_s, sim.warmup)
-        self._context, self.notices = make_context(spec, self._scenario)
+        self._context, self.notices = make_context(spec.network, spec.settings, self._scenario)
         if not self._context.signals:
             raise ShingoError("the network has no signal to plan")
         self._corridor = spec.network if isinstance(spec.network, Corridor) else None
@@ -61,7 +61,9 @@ class Handover:
             ):
                 planner.arterial = planner.arterial or tuple(corridor.signal_ids)
         bounds_s = period_bounds_s(periods, self._scenario.begin_s, end_s)
-        self._periods = plan_periods(self._scenario, self._context, planner, self._judge, bounds_s)
+        self._periods = plan_periods(
+            self._scenario, self._context, planner, self._judge, bounds_s, sim.depart_speed == 0
+        )
         if not any(period.vehicles for period in self._periods) and not corridor:
             raise ShingoError("the scenario has no vehicles to plan for")
         if (

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from controllers.clayton import Clayton
-from controllers.clayton.area.elsewhere import other_delay_s_per_h
+from controllers.clayton.area.elsewhere import edge_flows_vph, other_delay_s
 from controllers.clayton.area.planning import Area, LaneOutcome
 from controllers.interface.methods import Context, Planner
 from networks.building.route_flows import mean_route_flows
 from networks.errors import ShingoError
 from networks.scenario import RouteFlows, Scenario
 from networks.sumo_files.programs import Program
+from networks.sumo_files.vehicle_types import usual_type
 
 HOURLY = "hourly"
 _SHORTEST_PERIOD_S = 600
@@ -60,6 +61,7 @@ def plan_periods(
     planner: Planner,
     judge: Clayton,
     bounds_s: Sequence[float | None],
+    starts_at_rest: bool,
 ) -> list[Period]:
     """`judge` holds the assumptions of the prediction."""
     periods = []
@@ -67,10 +69,12 @@ def plan_periods(
         part = replace(scenario, begin_s=begin_s or 0.0, route_flows=None)
         routes = mean_route_flows(part if len(bounds_s) > 2 else scenario, end_s)
         planned = {p.signal_id: p for p in planner.programs(context, lambda own=routes: own)}  # type: ignore[misc]
-        # Generated vehicles enter at speed, and SUMO's own default is from rest.
-        other = other_delay_s_per_h(scenario.roads, routes, scenario.config_file is not None)
-        programs, area = list(planned.values()), judge.area(context, routes)
-        periods.append(Period(part.begin_s, end_s, routes, programs, area, sum(other.values())))
+        other_s = other_delay_s(scenario.roads, routes, starts_at_rest, usual_type(scenario))
+        other_s_per_h = sum(other_s[edge] * vph for edge, vph in edge_flows_vph(routes).items())
+        area = judge.area(context, routes)
+        periods.append(
+            Period(part.begin_s, end_s, routes, [*planned.values()], area, other_s_per_h)
+        )
     return periods
 
 

@@ -3,7 +3,7 @@
 It is the method of successive averages: ever fewer of those who could save time change route.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -25,7 +25,13 @@ _VEHICLES = ("vehicle", "trip", "flow")
 
 
 class Commuters:
-    def __init__(self, scenario: Scenario, end_s: float | None, seed: int, folder: Path) -> None:
+    """With `has_tolls`, each road also costs the time that a driver on it takes from the others."""
+
+    def __init__(
+        self, scenario: Scenario, end_s: float | None, seed: int, folder: Path, has_tolls: bool
+    ) -> None:
+        from networks.assignment.road_graphs import RoadGraph
+
         files = (own for file in scenario.additional_files for own in with_referenced(file))
         if scenario.state_file or any(
             not contents(own).tags.isdisjoint(_VEHICLES) for own in files
@@ -33,11 +39,14 @@ class Commuters:
             raise ShingoError(
                 "sim.reroute_days: all vehicles must come from the scenario's route files"
             )
-        self.gaps: list[
-            float
-        ] = []  # per day, the time above that of the fastest routes, as a share
-        self._scenario, self._folder, self._rng = scenario, folder, np.random.default_rng([seed, 2])
-        self._router, self._expected_s = Router(scenario, folder), dict[tuple[int, str], float]()
+        self.gaps: list[float] = []  # per day, the cost above the cheapest routes', as a share
+        self._scenario = scenario
+        self._folder = folder
+        self._has_tolls = has_tolls
+        self._rng = np.random.default_rng([seed, 2])
+        self._router = Router(scenario, folder)
+        self._roads = RoadGraph(scenario.roads)
+        self._expected_s: dict[tuple[int, str], float] = {}  # by interval and edge
         self._vehicles = list(
             self._router.expanded(end_s, is_true(scenario.options.get("ignore-route-errors")), seed)
         )
@@ -69,20 +78,34 @@ class Commuters:
 
     def _start_between_junctions(self) -> None:
         """A generated trip joins two junctions, so it may leave and arrive by any road."""
-        from networks.assignment.warm_start import spread_routes
-
-        roads, trips = self._scenario.roads, [x for x in self._vehicles if x.find("stop") is None]
-        hours = (max(map(_due_s, self._vehicles)) + 1) / 3600
-        for vehicle, route in zip(
-            trips,
-            spread_routes(roads, [routes_of(x)[0] for x in trips], hours, self._rng),
-            strict=True,
-        ):
+        roads = self._scenario.roads
+        trips = [vehicle for vehicle in self._vehicles if vehicle.find("stop") is None]
+        routes = [routes_of(vehicle)[0] for vehicle in trips]
+        flows_vph = {route: count / self._hours for route, count in Counter(routes).items()}
+        graph = self._roads.graph
+        found = self._roads.assign(flows_vph, graph.marginal() if self._has_tolls else graph)
+        drawn = self._roads.drawn_routes(found, routes, self._rng)
+        for vehicle, route in zip(trips, drawn, strict=True):
             _set_route(vehicle, route)
             vehicle.attrib |= {
                 "fromTaz": roads.edges[route[0]].start,
                 "toTaz": roads.edges[route[-1]].end,
             }
+
+    @property
+    def _hours(self) -> float:
+        """For how long vehicles depart."""
+        last_s = max(map(_due_s, self._vehicles), default=self._scenario.begin_s)
+        return (max(last_s - self._scenario.begin_s, 0.0) + 1) / 3600
+
+    def _tolls_s(self) -> dict[str, float]:
+        """Price today's flows by the static model's road times."""
+        if not self._has_tolls:
+            return {}
+        uses = Counter(edge for vehicle in self._vehicles for edge in routes_of(vehicle)[0])
+        names = [edge.id for edge in self._roads.edges]
+        flows_vph = np.array([uses[name] for name in names]) / self._hours
+        return dict(zip(names, self._roads.graph.tolls_s(flows_vph).tolist(), strict=True))
 
     def _write_times(self, out: Path, end_s: float) -> Path:
         roads, begin_s = self._scenario.roads, self._scenario.begin_s
@@ -96,9 +119,11 @@ class Commuters:
                         times_s[k + 1] - times_s[k]
                     )
         kept, intervals = min(_MEMORY, len(self.gaps) / (len(self.gaps) + 1)), defaultdict(list)
+        tolls_s = self._tolls_s()
         for k, edge in sorted(met_s.keys() | self._expected_s.keys()):
             lane = roads.edges[edge].lanes[-1]
             today_s = float(np.mean(met_s.get((k, edge), lane.length_m / lane.speed_mps)))
+            today_s += tolls_s.get(edge, 0.0)
             self._expected_s[k, edge] = (
                 kept * self._expected_s.get((k, edge), today_s) + (1 - kept) * today_s
             )

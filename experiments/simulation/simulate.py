@@ -17,6 +17,7 @@ from experiments.simulation.recording import recording
 from experiments.simulation.step_loop import Actor, Ending, Outcome, run_steps
 from experiments.simulation.sumo_options import recording_arguments, write_recorders, write_scenario
 from networks.building.route_flows import mean_route_flows
+from networks.building.saturation import Saturation, measure_saturation
 from networks.errors import ShingoError
 from networks.scenario import Network, RouteFlows, Scenario
 from networks.signals.added_conflicts import with_conflicts
@@ -64,9 +65,11 @@ def scaled_by_sumo(scenario: Scenario, scale: float) -> Scenario:
     return replace(scenario, options={**scenario.options, "scale": f"{scale:.10g}"})
 
 
-def make_context(spec: RunSpec, scenario: Scenario) -> tuple[Context, list[str]]:
+def make_context(
+    network: Network, settings: Settings, scenario: Scenario
+) -> tuple[Context, list[str]]:
     """What controllers are told, and notices of what was ignored or left alone."""
-    settings, rules = spec.settings, spec.settings.signals
+    rules = settings.signals
     survey = survey_signals(
         scenario.roads,
         rules.permissive,
@@ -76,11 +79,21 @@ def make_context(spec: RunSpec, scenario: Scenario) -> tuple[Context, list[str]]
         rules.leave_alone,
     )
     step_s = settings.sim.step or scenario.step_s
-    signals, notices = survey.controlled, [*spec.network.notices(), *scenario.notices]
+    signals = survey.controlled
+    notices = [*network.notices(), *scenario.notices]
     if rules.conflicts:
         signals, ignored = with_conflicts(signals, scenario.roads, rules.conflicts)
         notices += ignored
-    context = Context(scenario.roads, signals, rules, settings.sensing, step_s, settings.seed)
+
+    @functools.cache
+    def saturation() -> Saturation | None:
+        if scenario.fleet is None:
+            return None
+        return measure_saturation(scenario.fleet, scenario.roads, step_s)
+
+    context = Context(
+        scenario.roads, signals, rules, settings.sensing, step_s, settings.seed, saturation
+    )
     notices += [f"signal {i} is left as it is: {why}" for i, why in survey.left_alone.items()]
     return context, notices
 
@@ -95,7 +108,7 @@ def simulate(spec: RunSpec, out: Path, report: ShareDone) -> Simulated:
     if not sim.reroute_days:
         return _one_day(spec, scenario, end_s, out, report)
     (out.parent / "router").mkdir()
-    commuters = Commuters(scenario, end_s, settings.seed, out.parent / "router")
+    commuters = Commuters(scenario, end_s, settings.seed, out.parent / "router", sim.tolls)
     days = sim.reroute_days + 1
     for day in range(days):
         is_last = day == days - 1
@@ -117,7 +130,7 @@ def _one_day(
     spec: RunSpec, scenario: Scenario, end_s: float | None, out: Path, report: ShareDone
 ) -> Simulated:
     settings, sim, controller = spec.settings, spec.settings.sim, spec.controller
-    context, notices = make_context(spec, scenario)
+    context, notices = make_context(spec.network, settings, scenario)
 
     controlled: list[str] = []
     programs: list[Program] = []
@@ -125,7 +138,7 @@ def _one_day(
         controlled = list(controller.signals_to_control(context))
     if isinstance(controller, Planner):
         demand = functools.cache(lambda: mean_route_flows(scenario, end_s))
-        planned = _planned(controller, context, demand)
+        planned = planned_programs(controller, context, demand)
         programs = with_unused_names(planned, scenario.roads.program_names)
     taken_over = [*controlled, *(program.signal_id for program in programs)]
     notices += controller.notices() if callable(controller.notices) else []
@@ -208,7 +221,9 @@ def _with_working_copy(scenario: Scenario, programs: Path | None, folder: Path) 
     return replace(scenario, additional_files=tuple(files))
 
 
-def _planned(planner: Planner, context: Context, demand: Callable[[], RouteFlows]) -> list[Program]:
+def planned_programs(
+    planner: Planner, context: Context, demand: Callable[[], RouteFlows]
+) -> list[Program]:
     programs = list(planner.programs(context, demand))
     for program in programs:
         if not isinstance(program, Program) or program.signal_id not in context.signals:

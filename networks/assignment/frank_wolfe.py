@@ -1,6 +1,6 @@
 """Wardrop's user equilibrium by the Frank–Wolfe method (LeBlanc, Morlok and Pierskalla 1975)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,14 @@ class Graph:
 
     def times_s(self, flows_vph: Floats) -> Floats:
         return self.free_s + self.full_s * (flows_vph / self.capacity_vph) ** 4
+
+    def marginal(self) -> "Graph":
+        """Add the time that a driver costs the others. Its equilibrium is the system optimum."""
+        return replace(self, full_s=5 * self.full_s)
+
+    def tolls_s(self, flows_vph: Floats) -> Floats:
+        """The time that one more driver on each road costs the others."""
+        return self.marginal().times_s(flows_vph) - self.times_s(flows_vph)
 
 
 class Equilibrium(NamedTuple):

@@ -4,6 +4,7 @@ import heapq
 from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Annotated
 from xml.etree.ElementTree import Element
@@ -92,18 +93,14 @@ class Generated(Network):
             key=_depart_s,
         )
         route_file = folder / "demand.rou.xml"
-        xml_files.write(route_file, "routes", _after(self.vehicle_type().to_element(), traffic))
+        car = self.vehicle_type().to_element()
+        xml_files.write(route_file, "routes", chain([car], traffic))
         flows = self.route_flows()
         if flows is not None:
             factor = full_rate_seconds([self.profile], duration_s)[1][-1] / duration_s
             flows = {route: flow * float(factor) for route, flow in flows.items()}
-        return Scenario(net_file, (route_file,), route_flows=flows)
+        return Scenario(net_file, (route_file,), route_flows=flows, fleet=car)
 
 
 def _depart_s(item: Element) -> float:
     return float(item.attrib["depart"])
-
-
-def _after(first: Element, rest: Iterable[Element]) -> Iterable[Element]:
-    yield first
-    yield from rest

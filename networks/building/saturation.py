@@ -3,6 +3,9 @@
 import json
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from statistics import median_high, median_low
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, canonicalize, tostring
 
 import numpy as np
 
@@ -12,12 +15,14 @@ from networks.errors import ShingoError
 from networks.sumo_files import sumo_tools, xml_files
 from networks.sumo_files.cache import cached_folder
 from networks.sumo_files.programs import Program, Step, write_programs
+from networks.sumo_files.roads import Roads
 from networks.sumo_files.xml_files import element
 
 _GREENS_S = tuple(range(10, 50, 3))
 _AMBER_S = 3.0
 _SLOT_S = 100
 _ROUNDS = 4
+_USUAL_KMH = 50
 # Krauss drivers collide when their headway is shorter than the 1 s step.
 _HEADWAY_RANGE_S = (1.0, 5.0)
 
@@ -30,16 +35,40 @@ class Discharge:
     lost_s: float
 
 
-def measure_discharge(car: VehicleType, speed_kmh: float) -> Discharge:
-    """Fit a line to the vehicles served against green time, at one signal that never runs dry."""
+class Saturation(NamedTuple):
+    """What queues discharge on a network's faster approaches, and on its slower ones."""
+
+    main: Discharge
+    side: Discharge
+
+
+def measure_saturation(fleet: Element, roads: Roads, step_s: float) -> Saturation:
+    """Measure at the two median speed limits of the roads that lead to signals."""
+    approaches = {c.source.edge: c.source for c in roads.connections if c.signal_id}
+    speeds_kmh = [
+        round(3.6 * lane.speed_mps) for edge, lane in approaches.items() if roads.is_street(edge)
+    ]
+    speeds_kmh = speeds_kmh or [_USUAL_KMH]
+    return Saturation(
+        main=measure_discharge(fleet, median_high(speeds_kmh), step_s),
+        side=measure_discharge(fleet, median_low(speeds_kmh), step_s),
+    )
+
+
+def measure_discharge(fleet: Element, speed_kmh: float, step_s: float = 1.0) -> Discharge:
+    """Fit a line to the vehicles served against green time, at one signal that never runs dry.
+
+    `fleet` is a `<vType>` or a `<vTypeDistribution>`.
+    """
 
     def measure(folder: Path) -> None:
-        served = _vehicles_served(car, speed_kmh, folder)
+        served = _vehicles_served(fleet, speed_kmh, step_s, folder)
         rate, intercept = np.polyfit(np.tile(_GREENS_S, _ROUNDS) + _AMBER_S, served, 1)
         found = Discharge(round(3600 * float(rate), 1), round(float(-intercept / rate), 2))
         (folder / "discharge.json").write_text(json.dumps(asdict(found)))
 
-    folder = cached_folder("discharge", repr((car, speed_kmh, _GREENS_S, _ROUNDS)), measure)
+    inputs = (canonicalize(tostring(fleet), strip_text=True), float(speed_kmh), step_s)
+    folder = cached_folder("discharge", repr((inputs, _GREENS_S, _ROUNDS)), measure)
     return Discharge(**json.loads((folder / "discharge.json").read_text()))
 
 
@@ -67,9 +96,10 @@ def cruising_loss_share(
 
 def calibrate(car: VehicleType, speed_kmh: float, saturation_vph: float) -> VehicleType:
     """The same car, with the desired headway at which it discharges `saturation_vph`."""
+    car = replace(car, headway_s=_HEADWAY_RANGE_S[0])
     tried = []
     for _ in range(8):
-        measured_vph = measure_discharge(car, speed_kmh).saturation_vph
+        measured_vph = measure_discharge(car.to_element(), speed_kmh).saturation_vph
         tried.append((abs(measured_vph / saturation_vph - 1), measured_vph, car))
         if tried[-1][0] < 0.01:
             break
@@ -85,7 +115,7 @@ def calibrate(car: VehicleType, speed_kmh: float, saturation_vph: float) -> Vehi
     return best
 
 
-def _vehicles_served(car: VehicleType, speed_kmh: float, folder: Path) -> list[int]:
+def _vehicles_served(fleet: Element, speed_kmh: float, step_s: float, folder: Path) -> list[int]:
     blueprint = Blueprint({})
     for name, x_m in (("a", -400), ("b", 0), ("c", 200)):
         blueprint.node(name, x_m, 0, "traffic_light" if name == "b" else "priority")
@@ -96,11 +126,13 @@ def _vehicles_served(car: VehicleType, speed_kmh: float, folder: Path) -> list[i
         steps += [Step("r", _SLOT_S - green_s - 10), Step("G", green_s)]
         steps += [Step("y", _AMBER_S), Step("r", 10 - _AMBER_S)]
     slots = _ROUNDS * len(_GREENS_S)
-    flow = element("flow", id="f", type="car", from_="a_b", to="b_c", period=2, departSpeed="max")
-    xml_files.write(folder / "queue.rou.xml", "routes", [car.to_element(), flow])
+    arrivals = {"from_": "a_b", "to": "b_c", "period": 2, "departSpeed": "max"}
+    flow = element("flow", id="f", type=fleet.attrib["id"], **arrivals)
+    xml_files.write(folder / "queue.rou.xml", "routes", [fleet, flow])
     write_programs(folder / "greens.add.xml", [Program("b", tuple(steps))])
     arguments: list[object] = ["-n", blueprint.build(), "-r", "queue.rou.xml"]
     arguments += ["-a", "greens.add.xml", "-e", slots * _SLOT_S, "--max-depart-delay", 2]
+    arguments += ["--step-length", step_s, "--collision.action", "warn"]
     arguments += ["--vehroute-output", "exits.xml", "--vehroute-output.exit-times"]
     sumo_tools.run("sumo", [*arguments, "--vehroute-output.write-unfinished"], folder)
     served = [0] * slots

@@ -40,6 +40,16 @@ def moved_green(city: StaticCity, settings: Floats) -> StaticCity:
     return replace(city, ring_green=city.ring_green * (1 + _GREEN_CHANGE * settings))
 
 
+def system_optimum(city: StaticCity) -> StaticCity:
+    """The bound on the mean trip that any change of routes can reach."""
+    return replace(city, is_optimal=True)
+
+
+def tolled(city: StaticCity) -> StaticCity:
+    """Charge each road its marginal cost in the system optimum of the mean demand."""
+    return replace(city, tolls_s=system_optimum(city).traffic().marginal_tolls_s)
+
+
 def relieved(city: StaticCity, remedy: Remedy) -> StaticCity:
     """The least load per lane on the busiest ring, with a mean trip that is no longer."""
     before = city.traffic()

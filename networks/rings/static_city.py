@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from networks.assignment.frank_wolfe import Floats, Graph, Ints, equilibrium
-from networks.assignment.road_times import road_graph
+from networks.assignment.road_graphs import road_graph
 
 
 class Traffic(NamedTuple):
@@ -20,6 +20,7 @@ class Traffic(NamedTuple):
     road_flows_vph: Floats  # per lane, on every road
     trip_s: float
     gap: float
+    marginal_tolls_s: Floats  # on every road
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class StaticCity:
     end_shares: Floats  # of the trips' ends
     trips_vph: float
     through_share: float = 0.0  # of the trips, between two points of the outermost ring
+    tolls_s: Floats | float = 0.0  # on each road
+    is_optimal: bool = False  # routes give the least total time, whatever each driver would gain
 
     @property
     def radii_m(self) -> Floats:
@@ -45,25 +48,31 @@ class StaticCity:
     def traffic(self, seed: int | None = None) -> Traffic:
         """For an hour of random trips; or, without a seed and much faster, for their mean."""
         (graph, kinds, lengths_m, lanes), trips_vph = self._roads, self._trips_vph()
+        costs = replace(graph, free_s=graph.free_s + self.tolls_s)
+        costs = graph.marginal() if self.is_optimal else costs
         if seed is None:
             origins = np.arange(len(self.ring_kmh)) * self.spokes
-            found = equilibrium(graph, trips_vph[origins], origins=origins, alike=kinds)
+            found = equilibrium(costs, trips_vph[origins], origins=origins, alike=kinds)
         else:
             trips_vph = np.random.default_rng(seed).poisson(trips_vph).astype(np.float64)
-            found = equilibrium(graph, trips_vph)
+            found = equilibrium(costs, trips_vph)
+        times_s = graph.times_s(found.flows_vph)
 
         def by_ring(values: Floats, first_kind: int) -> Floats:
             sums = np.bincount(kinds, values, 4 * len(self.ring_kmh)).reshape(-1, 4)
             return np.asarray(sums[:, first_kind : first_kind + 2].sum(axis=1), np.float64)
 
-        kmh = [
-            3.6 * by_ring(lengths_m, k) / np.maximum(by_ring(found.times_s, k), 1e-9)
-            for k in (0, 2)
-        ]
+        kmh = [3.6 * by_ring(lengths_m, k) / np.maximum(by_ring(times_s, k), 1e-9) for k in (0, 2)]
         flows_vph = found.flows_vph / lanes
-        trip_s = float(found.flows_vph @ found.times_s / max(trips_vph.sum(), 1e-9))
+        trip_s = float(found.flows_vph @ times_s / max(trips_vph.sum(), 1e-9))
         return Traffic(
-            by_ring(flows_vph, 0) / (2 * self.spokes), kmh[0], kmh[1], flows_vph, trip_s, found.gap
+            by_ring(flows_vph, 0) / (2 * self.spokes),
+            kmh[0],
+            kmh[1],
+            flows_vph,
+            trip_s,
+            found.gap,
+            graph.tolls_s(found.flows_vph),
         )
 
     def with_equal_grid(self, seed: int) -> tuple[Traffic, Floats]:

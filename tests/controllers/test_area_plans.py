@@ -102,7 +102,7 @@ def surveyed(folder, *words):
     scenario = spec.network.build(101, spec.settings.sim.end, folder)
     return (
         spec.controller,
-        make_context(spec, scenario)[0],
+        make_context(spec.network, spec.settings, scenario)[0],
         mean_route_flows(scenario, spec.settings.sim.end),
     )
 

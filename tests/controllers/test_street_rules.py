@@ -68,7 +68,7 @@ def test_random_requests_break_no_rule(words, groups, permissive, step_s, min_re
         if state := lights.advance(tick * step_s):
             timeline.append((tick * step_s, state))
     assert lights.is_settled and lights.green >= lights.target
-    assert not any(audit({"J": timeline}, rules_in_force([signal], 5, min_red_s)).values())
+    assert not any(audit({"J": timeline}, rules_in_force([signal], 5, min_red_s, 120)).values())
 
     states, own = [state for _, state in timeline], [step.state for step in signal.program.steps]
     assert traps(states, signal) <= traps(own * 2, signal)
@@ -97,7 +97,7 @@ BROKEN = {
 def test_the_audit_names_each_breach_and_no_other(tmp_path, rule):
     odd_networks.cross(tmp_path)
     survey = survey_signals(read_roads(tmp_path / "net.net.xml"), "program", 3, 2, "program")
-    counts = audit({"c": BROKEN[rule]}, rules_in_force(survey.controlled.values(), 5, 3))
+    counts = audit({"c": BROKEN[rule]}, rules_in_force(survey.controlled.values(), 5, 3, 120))
     assert {name for name, count in counts.items() if count} == {rule}
 
 

@@ -60,7 +60,7 @@ def test_a_killed_sweep_resumes_with_identical_metrics(shingo, tmp_path):
 @pytest.mark.parametrize("words", [["sim.backend=traci", "hydra.run.dir=out"], ["-m", "seed=1,2"]])
 def test_ctrl_c_leaves_no_process_and_no_result(tmp_path, words):
     process = start(tmp_path, "network=junction", "sim.end=200000", *words)
-    wait_for(lambda: list(tmp_path.glob("tmp/shingo-*/out/halts.txt")))
+    wait_for(lambda: list(tmp_path.glob("tmp/shingo-*/out/standstills.txt.gz")))
     os.killpg(process.pid, signal.SIGINT)
     assert process.communicate(timeout=60)[1] == "shingo: interrupted\n"
     wait_for(lambda: is_gone(process.pid))

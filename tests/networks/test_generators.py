@@ -34,7 +34,7 @@ def test_the_corridor_delivers_the_papers_saturation_flows():
     corridor = network("network=corridor")
     car = corridor.vehicle_type()
     for speed_kmh, paper_vph in [(corridor.main_speed_kmh, 1600), (corridor.side_speed_kmh, 1550)]:
-        assert measure_discharge(car, speed_kmh).saturation_vph == pytest.approx(
+        assert measure_discharge(car.to_element(), speed_kmh).saturation_vph == pytest.approx(
             paper_vph, rel=0.05
         )
 

@@ -26,7 +26,8 @@ class CorridorPlan:
         corridor, planner = spec.network, spec.controller
         if not (isinstance(corridor, Corridor) and isinstance(planner, Coordinated)):
             raise ShingoError("a plan needs network=corridor, and controller=clayton or maxband")
-        context, _ = make_context(spec, Scenario(corridor.net_file(), ()))
+        scenario = Scenario(corridor.net_file(), (), fleet=corridor.vehicle_type().to_element())
+        context, _ = make_context(corridor, spec.settings, scenario)
         planner.arterial = tuple(corridor.signal_ids)
         return cls(corridor, planner.plan(context, corridor.route_flows()), planner, context)
 

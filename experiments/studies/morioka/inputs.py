@@ -36,7 +36,8 @@ def measured_inputs(study: Study, settings: Settings) -> tuple[dict[str, Any], f
     corridor = street_plan(study, {**base, "controller.cycle_s": 60}).corridor
     car = corridor.vehicle_type()
     main, side = (
-        measure_discharge(car, v) for v in (corridor.main_speed_kmh, corridor.side_speed_kmh)
+        measure_discharge(car.to_element(), v)
+        for v in (corridor.main_speed_kmh, corridor.side_speed_kmh)
     )
     flow_vph = round(np.mean([junction.eastbound_vph for junction in corridor.counts]))
     loss_share = cruising_loss_share(car, corridor.main_speed_kmh, flow_vph, corridor.approach_m)
