@@ -110,6 +110,16 @@ def describe_values(values: Mapping[str, Any]) -> str:
     return ", ".join(text if key in _GROUPS else f"{key}={text}" for key, text in texts.items())
 
 
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def defused(value: object) -> object:
+        is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+        return f"'{value}" if is_formula else value
+
+    frame.map(defused).rename(columns=defused).to_csv(path, index=False, lineterminator="\n")
+
+
 def _read(run: Run) -> tuple[dict[str, Any], dict[str, Any], dict[str, Origin]]:
     config = {"network.name": "unknown", "controller.name": "unknown"}
     result: dict[str, Any] = {_OUTCOME: "failed" if run.failure else "not run"}

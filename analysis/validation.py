@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.collection import settings
-from analysis.reports.tables import write_csv
+from analysis.collection import settings, write_csv
 from analysis.run_folder import Run, json_text, read_json
 from analysis.statistics import Estimate, groups, mean_interval
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 import numpy as np
@@ -11,13 +11,18 @@ from matplotlib.collections import LineCollection
 
 from analysis.figures.style import LIGHTS, SERIES, plain
 from analysis.run_folder import Run
+from networks.params import build
+from networks.rings.ring_roads import Rings
 from networks.sumo_files.roads import Edge, Roads
 
 _MOST_NAMES, _LONGEST_NAME = 25, 14
 
 
 def plot_network(ax: Axes, run: Run, colour_by: Literal["delay", "flow"] = "delay") -> None:
-    """Each road by its delay per vehicle, or by its flow. Unused roads are grey."""
+    """Each road by its delay per vehicle, or by its flow. Unused roads are grey.
+
+    Each ring road is labelled with its share of all delay, or of the flow on rings.
+    """
     used = run.breakdown["edges"]
     streets = [edge for edge in run.roads.edges.values() if edge.function == "normal"]
     shapes = {edge.id: np.array(edge.lanes[0].points()) for edge in streets}
@@ -40,11 +45,23 @@ def plot_network(ax: Axes, run: Run, colour_by: Literal["delay", "flow"] = "dela
     lines.set_array([values[name] for name in order])
     lines.set_clim(0, max(values.values(), default=0) or 1)
     ax.add_collection(lines)
+    _label_rings(ax, run, drawn, "delay_share" if colour_by == "delay" else "share")
     ax.autoscale()
     ax.set_aspect("equal", adjustable="datalim")
     ax.set(xlabel="East (m)", ylabel="North (m)")
     label = "Delay per vehicle (s)" if colour_by == "delay" else "Flow (veh/h)"
     ax.figure.colorbar(lines, ax=ax, label=label, shrink=0.8)
+
+
+def _label_rings(ax: Axes, run: Run, shapes: Mapping[str, np.ndarray], key: str) -> None:
+    """Write each share on that road of its ring which lies furthest to the north-north-east."""
+    box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.9}
+    for name, edges in build(Rings, run.config["rings"], "rings").find(run.roads).items():
+        share = run.metrics["rings"][name].get(key)
+        if share is not None:
+            points = np.vstack([shapes[edge] for edge in edges])
+            x, y = points[np.argmax(points @ (0.4, 1.0))]
+            ax.text(x, y, f"{share:.0%}", ha="center", va="center", fontsize=6, bbox=box)
 
 
 def _shifted(shape: np.ndarray, ends: np.ndarray, by_m: float) -> np.ndarray:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.collection import completed, load_runs, reported_metrics
+from analysis.collection import completed, load_runs, reported_metrics, write_csv
 from analysis.labels import Words, presented
 from analysis.problems import idle_keys, is_cut_noticeably
 from analysis.reports.document import Document
@@ -19,7 +19,6 @@ from analysis.reports.result_tables import (
     scenario_table,
     summary_table,
 )
-from analysis.reports.tables import write_csv
 from analysis.reports.validation_section import write_validation
 from analysis.run_folder import Run
 from analysis.statistics import compare, summarise

@@ -105,6 +105,9 @@ def _setting_figures(
     for colour_by in ("delay", "flow"):
         shown = f"{words.name(best['controller'])}, seed {best['seed']:.0f}"
         caption = f"Map of {colour_by} on {where}: {shown}."
+        if "busiest_ring" in runs and runs["busiest_ring"].notna().all():
+            whole = "all delay" if colour_by == "delay" else "the flow on rings"
+            caption += f" The labels are each ring's share of {whole}."
         with document.figure(f"map_{colour_by}" + f"_{number}" * (number > 1), caption) as figure:
             figures.plot_network(figure.subplots(), Run(Path(best["folder"])), colour_by)
     if "busiest_ring" in runs and runs["busiest_ring"].notna().all():

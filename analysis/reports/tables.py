@@ -5,13 +5,8 @@ import math
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 from analysis.reports import latex
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _NUMBER = re.compile(r"[-+−<]?[\d.,]+%?( ± [\d.,]+| \([\d.]+ to [\d.]+\)| \(unbounded\))?|–|")
 
@@ -101,13 +96,3 @@ def markdown_text(text: str) -> str:
 
 def markdown_prose(text: str) -> str:
     return re.sub(r"([\\`*_<>&\[\]~$|#])", r"\\\1", text)
-
-
-def write_csv(frame: "pd.DataFrame", path: Path) -> None:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-
-    def defused(value: object) -> object:
-        is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-        return f"'{value}" if is_formula else value
-
-    frame.map(defused).rename(columns=defused).to_csv(path, index=False, lineterminator="\n")

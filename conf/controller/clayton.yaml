@@ -8,5 +8,5 @@ _target_: controllers.clayton.Clayton
 offsets: optimal
 sub_areas: true  # let groups of signals have their own cycle, or half of their neighbours'
 stop_s: 4  # that a stop costs beyond the wait at the line (fitted to SUMO)
-gap_s: 9.5  # a turner's chance to go each second is exp(−gap_s × opposing flow) (measured in SUMO)
+gap_s: 13  # a turner's chance to go each second is exp(−gap_s × opposing flow) (fitted to SUMO)
 spill_weight: 5  # of a second of waiting beyond the room back to the previous signal (assumed)

@@ -16,5 +16,5 @@ class Assumptions:
     dispersion: float
     random_arrivals: bool
     stop_s: float = 4.0
-    gap_s: float = 9.5
+    gap_s: float = 13.0
     spill_weight: float = 5.0

@@ -150,7 +150,7 @@ class Clayton(Coordinated):
     offsets: Literal["optimal", "links", "zero"] | tuple[int, ...]
     sub_areas: bool = True
     stop_s: NonNegative = 4.0
-    gap_s: Positive = 9.5
+    gap_s: Positive = 13.0
     spill_weight: NonNegative = 5.0
 
     def programs(self, context: Context, demand: Callable[[], RouteFlows]) -> list[Program]:

@@ -43,9 +43,8 @@ def main(arguments: Namespace) -> None:
         if arguments.check:
             from experiments.planning.check import check
 
-            made.checked = check(
-                composer, words, programs, arguments.seeds, programs.with_name("check")
-            )
+            rival = made.write_rival(programs.parent)
+            made.checked = check(composer, words, programs, rival, arguments.seeds)
             page = made.write_documents(folder) if folder else None
     if folder:
         (folder / "plan.json").write_text(json.dumps(made.numbers(), indent=2) + "\n")

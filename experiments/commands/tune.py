@@ -11,9 +11,10 @@ import pandas as pd
 import yaml
 from omegaconf import OmegaConf
 
+from analysis.collection import write_csv
 from analysis.figures.tuning import plot_trials, rows_for
 from analysis.reports.document import Document
-from analysis.reports.tables import Table, number, write_csv
+from analysis.reports.tables import Table, number
 from analysis.run_folder import Run, json_text
 from analysis.statistics import mean_interval
 from experiments.config.composition import SEARCH, Composer

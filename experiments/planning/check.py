@@ -13,19 +13,24 @@ from experiments.sweeps.sweep import run_sweep
 
 
 def check(
-    composer: Composer, words: Sequence[str], plan: Path, seeds: int, folder: Path
+    composer: Composer, words: Sequence[str], plan: Path, rival: Path | None, seeds: int
 ) -> dict[str, Any]:
-    """Mean delays, and half-widths of 95% intervals. There are none if a run was cut short."""
+    """Mean delays, and half-widths of 95% intervals. There are none if a run was cut short.
+
+    Without a `rival` file, the plan is set against the scenario's own programs.
+    """
     scene = [w for w in words if not w.lstrip("+~").startswith(("controller", "seed="))]
-    new = [w for w in scene if not w.startswith("signals.programs=")] + [
-        f"signals.programs={quote(plan.absolute())}"
-    ]
+
+    def under(programs: Path) -> list[str]:
+        others = [word for word in scene if not word.startswith("signals.programs=")]
+        return [*others, f"signals.programs={quote(programs.absolute())}"]
+
     combinations = [
         [*own, "controller=existing", f"controller.name={name}", f"seed={seed}"]
-        for name, own in (("before", scene), ("after", new))
+        for name, own in (("before", under(rival) if rival else scene), ("after", under(plan)))
         for seed in range(FIRST_REPORTED_SEED, FIRST_REPORTED_SEED + seeds)
     ]
-    result = run_sweep(composer, combinations, folder)
+    result = run_sweep(composer, combinations, plan.with_name("check"))
     result.check()
     runs = load_runs(result.runs)
     delays_s = runs["delay_s"].mask(runs["cut_short"].eq(True)).to_numpy(float).reshape(2, seeds)

@@ -3,6 +3,7 @@
 import math
 import shutil
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from networks.corridor import Corridor
 from networks.errors import ShingoError
 
 PLAN = "plan.add.xml"
+_NO_OFFSETS = "the same plan with all its offsets at zero"
 _COLUMNS = {
     "signal": ("Signal", "{}"),
     "cycle_s": ("Cycle (s)", "{:.0f}"),
@@ -125,7 +127,7 @@ class Handover:
                 )
                 for name in ("after", "before", "change")
             )
-            when = "before" if self._has_before else "under an assumed plan without offsets"
+            when = "before" if self._has_before else f"under {_NO_OFFSETS}"
             found.append(
                 f"In SUMO, over {checked['seeds']} seeds with 95% intervals: {after} s, against "
                 f"{before} s {when}; the change is {change} s. "
@@ -140,7 +142,7 @@ class Handover:
             cycles = " and ".join(map(str, sorted({row["cycle_s"] for row in part["signals"]})))
             caption = f"From {period.name}. " * (len(self._parts) > 1) + (
                 f"Cycle {cycles} s. Predicted wait {part['wait_s_per_h']:,.0f} s per hour, "
-                f"against {part['wait_without_offsets_s_per_h']:,.0f} without offsets."
+                f"against {part['wait_without_offsets_s_per_h']:,.0f} under {_NO_OFFSETS}."
             )
             rows = [
                 [form.format(row[key]) for key, (_, form) in columns.items()]
@@ -152,6 +154,13 @@ class Handover:
     def write_programs(self, folder: Path) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         return write_plan(folder / PLAN, self._periods, self._scenario, self._context)
+
+    def write_rival(self, folder: Path) -> Path | None:
+        """Write what the plan is checked against, unless that is the plan in use."""
+        if self._has_before:
+            return None
+        periods = [replace(period, programs=period.without_offsets) for period in self._periods]
+        return write_plan(folder / "no_offsets.add.xml", periods, self._scenario, self._context)
 
     def write_documents(self, folder: Path) -> Path:
         from analysis.reports.document import Document

@@ -45,6 +45,10 @@ class Period:
         return Prediction(lanes, total_s / (sum(self.routes.values()) or 1.0))
 
     @property
+    def without_offsets(self) -> list[Program]:
+        return [replace(program, offset_s=0.0) for program in self.programs]
+
+    @property
     def vehicles(self) -> float:
         return (
             sum(self.routes.values()) * ((self.end_s or self.begin_s + 3600) - self.begin_s) / 3600

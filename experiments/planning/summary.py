@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from controllers.clayton.area.planning import LaneOutcome
@@ -18,7 +17,7 @@ def summarise(
     period: Period, context: Context, names: Mapping[str, str], is_corridor: bool
 ) -> dict[str, Any]:
     before, after = period.predict([]), period.predict(period.programs)
-    together = period.predict(replace(program, offset_s=0.0) for program in period.programs)
+    together = period.predict(period.without_offsets)
     lanes_before, lanes, turns = _by_signal(before), _by_signal(after), turn_flows(period.routes)
     rows: list[dict[str, Any]] = [
         {

@@ -198,7 +198,7 @@ def _prefix_against_exact(study: Study, routes: list[_Route], signals: str) -> N
     claim = f"The longest prefix always gives the fewest stops and changes, on signals {signals}"
     study.finding(
         claim,
-        "It is worse than the exact solver on",
+        "It is worse than the exact solver",
         never(worse, len(routes), "routes"),
     )
 

@@ -64,7 +64,10 @@ class Study:
         if seeds is not None:
             cases = [{**case, "seed": first_seed + k} for k in range(seeds) for case in cases]
         print(f"{name}: {len(cases)} runs", flush=True)
-        result = run_sweep(self.composer, list(map(self.words, cases)), self.folder / "runs" / name)
+        keys = {key.lstrip("+") for case in cases for key in case}
+        varied = [key for key in keys if len({repr(x[key]) for x in cases if key in x}) > 1]
+        words = self.varying(*varied).words
+        result = run_sweep(self.composer, list(map(words, cases)), self.folder / "runs" / name)
         if check:
             result.check()
         if len(runs := load_runs(result.runs)) != len(cases):
@@ -111,6 +114,13 @@ class Study:
         """For runs that such overrides of the user's are already built into."""
         kept = [word for word in self.passed_on if not word.lstrip("+~").startswith(prefixes)]
         return replace(self, passed_on=kept)
+
+    def varying(self, *keys: str) -> "Study":
+        """For a part that varies these keys itself, and so cannot take the user's values."""
+        dropped = [word for word in self.passed_on if word.lstrip("+~").partition("=")[0] in keys]
+        for word in dropped:
+            print(f"Note: {word} does not apply here, as the study varies that key")
+        return replace(self, passed_on=[word for word in self.passed_on if word not in dropped])
 
     def claim(self, claim: str, paper: str, statistic: str, evidence: Evidence) -> None:
         self.claims.append(self._entry(claim, paper, statistic, evidence))

@@ -11,7 +11,7 @@ from scipy import stats
 import analysis
 import experiments
 from analysis import figures
-from analysis.reports.tables import write_csv
+from analysis.collection import write_csv
 from analysis.statistics import holm, mean_interval, paired_p_value
 
 ODD = "a_b & <c>"

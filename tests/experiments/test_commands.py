@@ -26,7 +26,8 @@ SMALLER = {
     "impulse": "probabilities=[0.1] horizons_s=[10] ranges_m=[50] duration_s=60",
     "lookahead": "networks=[junction] baselines=[sotl] scales=[1] duration_s=60",
     "morioka": f"network.junctions=[{{distance_m:0,{COUNTS}}},{{distance_m:200,{COUNTS}}}]",
-    "ring_road": "demands_vph=[1000,2000] r1_rings=[4] light_trips=50 duration_s=60",
+    "ring_road": "demands_vph=[1000,2000] r1_rings=[4] light_trips=50 duration_s=60 "
+    "network.ring_speed.knee_m=200",
     "speed": "controllers=[max_pressure] duration_s=100 grid_duration_s=30",
     "wasted_green": "demands=1 duration_s=100",
 }

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq
@@ -29,6 +31,15 @@ def test_two_routes_end_up_equally_fast(demand_vph):
     assert found.flows_vph == pytest.approx([direct_vph, others_vph, others_vph], abs=1)
     assert found.shares.sum() == pytest.approx(1)
 
+    def total_s(direct_vph):
+        flows_vph = np.array([direct_vph, demand_vph - direct_vph, demand_vph - direct_vph])
+        return flows_vph @ graph.times_s(flows_vph)
+
+    optimum = equilibrium(graph.marginal(), trips_vph, gap=1e-6)
+    assert optimum.flows_vph[0] == pytest.approx(min(range(demand_vph + 1), key=total_s), abs=1)
+    tolled = replace(graph, free_s=graph.free_s + graph.tolls_s(optimum.flows_vph))
+    assert equilibrium(tolled, trips_vph, 1e-6).flows_vph == pytest.approx(optimum.flows_vph, abs=1)
+
 
 def trip_ends(run):
     edges, journeys = run.roads.edges, read_journeys(run.folder / "routes.xml.gz")
@@ -47,3 +58,6 @@ def test_drivers_who_reroute_keep_their_trips_and_save_time(run):
     assert trip_ends(once) == trip_ends(settled)
     assert settled.metrics["travel_time_s"] < once.metrics["travel_time_s"]
     assert len(settled.record["route_gaps"]) == 4 and "route_gap" not in once.metrics
+    tolled = run(*words, "sim.reroute_days=3", "sim.tolls=true")
+    assert trip_ends(tolled) == trip_ends(once)
+    assert tolled.metrics["flow_gini"] < settled.metrics["flow_gini"]

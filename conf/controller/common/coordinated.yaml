@@ -7,6 +7,6 @@ cycle_step_s: 5
 main_saturation_vph: null
 side_saturation_vph: null
 lost_s: 3.6  # green and amber that each phase does not use (measured in SUMO); all-red is added to it
-speed_share: 0.88  # of the speed limit, between signals (measured in SUMO)
+speed_share: 0.8  # of the speed limit, from one stop line to the next (fitted to SUMO)
 dispersion: 0.2  # Robertson's α (assumed); 0 keeps platoons rigid, as the paper does
 random_arrivals: true  # add the queue that chance leaves over; false is the paper's model

@@ -27,7 +27,7 @@ def run(study: Study, settings: Settings) -> None:
             [{**grid(settings), "controller": "impulse", "network.flow_vph": 360}],
             each(key, values),
         )
-        runs = study.without(key).sweep(name, cases, settings.seeds)
+        runs = study.sweep(name, cases, settings.seeds)
         runs[key] = np.tile(values, settings.seeds)
         with study.page.figure(
             name, "From four sides, at an arrival probability of 0.1."

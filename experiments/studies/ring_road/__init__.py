@@ -12,6 +12,7 @@ class Settings(router_check.Settings, large_city.Settings, small_city.Settings):
 
 
 def run(study: Study, settings: Settings) -> None:
-    router_check.run(study, settings)
-    large_city.run(study, settings)
+    own_fields = study.varying("network.ring_speed.knee_m", "network.ring_speed.shape")
+    router_check.run(own_fields, settings)
+    large_city.run(own_fields, settings)
     small_city.run(study, settings)

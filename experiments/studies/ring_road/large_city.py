@@ -1,6 +1,8 @@
 """The paper's 50 km city at static equilibrium: concentration, feedback, a control and remedies."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,11 +19,15 @@ from networks.params import Count, OneOrMore, Positive, Share
 from networks.rings import remedies
 from networks.rings.static_city import StaticCity, Traffic
 
-_REMEDIES = {
-    "Lower speed limits": remedies.lower_limits,
-    "Limits up and down, with the same mean": remedies.moved_limits,
-    "Lanes moved between rings": remedies.moved_lanes,
-    "Green moved between rings and spokes": remedies.moved_green,
+_REMEDIES: dict[str, Callable[[StaticCity], StaticCity]] = {
+    "Lower speed limits": partial(remedies.relieved, remedy=remedies.lower_limits),
+    "Limits up and down, with the same mean": partial(
+        remedies.relieved, remedy=remedies.moved_limits
+    ),
+    "Lanes moved between rings": partial(remedies.relieved, remedy=remedies.moved_lanes),
+    "Green moved between rings and spokes": partial(remedies.relieved, remedy=remedies.moved_green),
+    "Marginal-cost tolls": remedies.tolled,
+    "The system optimum": remedies.system_optimum,
 }
 _CENTRAL_ENDS = 0.3  # the share of trip ends on the innermost tenth of the rings, when bunched
 _LEAST_CUT = 0.2
@@ -261,7 +267,7 @@ def _relieve(study: Study, settings: Settings, city: StaticCity, ax: Axes) -> li
     before, rows, radii_km = _sampled(city, settings), [], city.radii_m / 1000
     ax.plot(radii_km, np.mean([x.ring_flows_vph for x in before], axis=0), color="black")
     for name, remedy in _REMEDIES.items():
-        changed = remedies.relieved(city, remedy)
+        changed = remedy(city)
         after = _sampled(changed, settings)
         # By [seed, load or trip time].
         ours, theirs = (

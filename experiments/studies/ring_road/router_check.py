@@ -14,7 +14,6 @@ from experiments.studies.ring_road.cities import ring_city
 from experiments.studies.study import Study, crossed, each
 from experiments.studies.verdicts import below
 from networks.params import Bounds, Count, OneOrMore, Positive
-from networks.ring_radial import RingRadial
 from networks.rings.speed_fields import SpeedField
 from networks.rings.theory import RingTheory
 
@@ -38,11 +37,6 @@ def run(study: Study, settings: Settings) -> None:
 def _theory(radius_m: float, r1_m: float) -> RingTheory:
     ring_speed = SpeedField("saturating", _RING_KMH, knee_m=r1_m)
     return RingTheory(SpeedField(kmh=_RADIAL_KMH), ring_speed, radius_m)
-
-
-def _ring_loads(city: RingRadial) -> np.ndarray:
-    theory = RingTheory(city.radial_speed, city.ring_speed, city.radius_m, city.centre)
-    return theory.ring_loads(np.arange(1, city.rings + 1) * city.spacing_m, city.spokes)
 
 
 def _papers_figures(study: Study) -> None:
@@ -74,7 +68,7 @@ def _light_traffic(study: Study, settings: Settings) -> None:
     shares = [[r["share"] for r in Run(Path(f)).metrics["rings"].values()] for f in folders]
     measured = np.reshape(shares, (settings.seeds, len(knees_m), -1))
     cities = [ring_city(study, case) for case in cases]
-    predicted = np.array([_ring_loads(own) for own in cities])
+    predicted = np.array([own.theory().ring_loads(own.radii_m, own.spokes) for own in cities])
     study.page.heading("A router check")
     numbers = range(1, predicted.shape[1] + 1)
     caption = "Each ring's share of ring flow: theory (bars) and SUMO (points, 95% intervals)."

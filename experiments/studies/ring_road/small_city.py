@@ -146,6 +146,7 @@ def _remedies(study: Study, settings: Settings, case: Case, before: list[Run]) -
         f"A further lane on ring {busiest}": {
             "+network.ring_lanes": {busiest: int(city.ring_lanes[busiest - 1]) + 1}
         },
+        "Marginal-cost tolls": {"sim.tolls": True},
         f"{settings.adaptive} at every signal": {"controller": settings.adaptive},
     }
     rows = []
