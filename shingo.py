@@ -2,7 +2,9 @@
 
 import importlib
 import sys
+from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -42,7 +44,6 @@ _HOMES = {
 
 def _load_packages() -> None:
     """From beside this file, whatever the user's own files are called."""
-    from importlib.machinery import PathFinder
     from importlib.util import module_from_spec
 
     root = Path(__file__).resolve().parent
@@ -62,6 +63,38 @@ def _load_packages() -> None:
                 del sys.modules[name]
                 raise
 
+
+def _make_env(**options: object) -> object:
+    _load_packages()
+    return importlib.import_module("experiments.learning").made(**options)
+
+
+class _RegistersWithGymnasium:
+    """Waits for gymnasium's import, which would be too slow to do for everyone."""
+
+    @staticmethod
+    def register(gymnasium: ModuleType) -> None:
+        if "shingo/Signal-v0" not in gymnasium.registry:
+            gymnasium.register("shingo/Signal-v0", "shingo:_make_env")
+
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name) if name == "gymnasium" else None
+        if spec is None or spec.loader is None:
+            return None
+        execute = spec.loader.exec_module
+
+        def execute_and_register(module: ModuleType) -> None:
+            execute(module)
+            self.register(module)
+
+        spec.loader.exec_module = execute_and_register  # type: ignore[method-assign]
+        return spec
+
+
+if sys.modules.get("gymnasium"):
+    _RegistersWithGymnasium.register(sys.modules["gymnasium"])
+else:
+    sys.meta_path.insert(0, _RegistersWithGymnasium())
 
 if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
 

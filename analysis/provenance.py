@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from analysis.run_folder import Run
 
 INPUTS, CODE = "network.inputs", "controller.code"
+UNIDENTIFIED = "live code"  # among the hashes of a run, in place of a file's path
 _MOST_NAMED = 2
 
 
@@ -31,6 +32,9 @@ def origins(run: Run, config: Mapping[str, Any]) -> dict[str, Origin]:
     def origin(group: str, program: tuple[str, str]) -> Origin:
         files = [name for name in hashes if (name in own) == (group == "controller")]
         chosen_by = (config[f"{group}.name"], *(name for name in named.values() if name in files))
+        if any(name.startswith(UNIDENTIFIED) for name in files):
+            # It differs from run to run, which needs saying only where nothing else does.
+            chosen_by += tuple(str(x) for key, x in config.items() if key.startswith(f"{group}."))
         return Origin(
             chosen_by, frozenset([program, *((PurePath(f).name, hashes[f]) for f in files)])
         )

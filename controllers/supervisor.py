@@ -41,6 +41,7 @@ class Supervisor:
         self._ticker = Ticker(DECISION_PERIOD_S)
         self._controlled: list[_Controlled] = []
         observations: dict[str, Observation] = {}
+        self._observations = observations
         turns = guarded_turns(context)
         controlled_ids = set(controller.signals_to_control(context))
         steps_per_decision = math.ceil(DECISION_PERIOD_S / context.step_s - EPSILON_S)
@@ -61,7 +62,8 @@ class Supervisor:
     ) -> Iterator[tuple[str, str]]:
         """Yield the id and the new state string of each signal whose lights change now."""
         if self._ticker.is_due(now_s):
-            self._observe(now_s, vehicle_ids, speeds_mps)
+            self.observe(now_s, vehicle_ids, speeds_mps)
+            self._controller.sense(self._observations)
             for controlled in self._controlled:
                 self._decide(controlled, now_s)
         for controlled in self._controlled:
@@ -70,13 +72,14 @@ class Supervisor:
             if state:
                 yield lights.signal.id, state
 
-    def _observe(
+    def observe(
         self, now_s: float, vehicle_ids: Sequence[str], speeds_mps: Sequence[float]
     ) -> None:
         self._sensors.read(vehicle_ids, speeds_mps)
+        for observation in self._observations.values():
+            observation.time_s = now_s
         for controlled in self._controlled:
             observation, lights = controlled.observation, controlled.lights
-            observation.time_s = now_s
             observation.target = lights.target
             observation.can_switch = lights.switchable_s <= now_s + EPSILON_S
 
@@ -105,7 +108,7 @@ class Supervisor:
             lights.aim(target, self._unprotected(lights.signal, target))
 
     def _unprotected(self, signal: Signal, target: Phase) -> Phase:
-        if self._controller.keeps_phase_order and target in signal.phases:
+        if self._controller.keeps_order_at(signal.id) and target in signal.phases:
             return signal.yielding_later(signal.phases, signal.phases.index(target))
         return frozenset()
 

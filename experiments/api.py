@@ -10,7 +10,7 @@ from experiments.config import user_code
 from experiments.config.composition import Composer
 from experiments.config.spec import make_spec
 from experiments.config.words import Overrides, as_words, quote
-from experiments.simulation import runner
+from experiments.simulation import processes, runner
 from networks.errors import ShingoError
 
 if TYPE_CHECKING:
@@ -32,6 +32,8 @@ def run(
     if controller is not None:
         words = _around(controller, words)
     composed = composer.compose(words)
+    if composed.hydra.sweeper.get("params") or any("hydra.sweep." in word for word in words):
+        print("Note: this is one run. Hydra's sweep settings need -m, or hydra.mode=MULTIRUN")
     try:
         spec = make_spec(composer.resolve(composed), composer.code_dirs, controller=controller)
         folder = Path(out or composer.hydra_value(composed, "run.dir")).absolute()
@@ -39,15 +41,22 @@ def run(
             folder = runner.unused_folder(folder)
         runner.prepare(folder, spec.config)
         with display.run_progress(spec.config["controller"]["name"]) as report:
-            return runner.execute(folder, spec, report)
+            # An object stays in this process, so that its owner can read it afterwards.
+            execute = processes.execute_apart if controller is None else runner.execute
+            return execute(folder, spec, report)
     finally:
         user_code.release()
 
 
 def sweep(
-    *overrides: Overrides, out: str | Path | None = None, config_dir: str | Path | None = None
+    *overrides: Overrides,
+    out: str | Path | None = None,
+    config_dir: str | Path | None = None,
+    controller: Controller | Planner | None = None,
 ) -> "SweepResult":
     """Run every combination, as `shingo run -m` does. Failed runs are listed, not raised.
+
+    Each run gets its own copy of a `controller` object.
 
     >>> sweep({"controller": ["sotl", "greedy"], "seed": range(101, 111)}, out="sweep").check()
     """
@@ -55,9 +64,10 @@ def sweep(
     from experiments.sweeps.sweep import run_sweep
 
     composer = Composer(Path(config_dir) if config_dir else None)
-    combinations = expand(composer, as_words(overrides, is_sweep=True))
+    words = as_words(overrides, is_sweep=True)
+    combinations = expand(composer, words if controller is None else _around(controller, words))
     try:
-        return run_sweep(composer, combinations, Path(out) if out else None)
+        return run_sweep(composer, combinations, Path(out) if out else None, controller=controller)
     finally:
         user_code.release()
 

@@ -1,7 +1,7 @@
 """What the terminal shows during and after runs."""
 
 import sys
-import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -12,7 +12,7 @@ from analysis.run_folder import Run
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-_POLL_S = 0.5
+_REDRAW_S = 0.1
 
 
 def _bar(counts_runs: bool) -> "Progress":
@@ -24,6 +24,7 @@ def _bar(counts_runs: bool) -> "Progress":
         progress.MofNCompleteColumn() if counts_runs else progress.TaskProgressColumn(),
         progress.TimeElapsedColumn(),
         progress.TimeRemainingColumn(),
+        auto_refresh=False,  # a thread could hold a lock while a run is forked
         transient=True,
         redirect_stdout=False,
         redirect_stderr=False,
@@ -37,28 +38,26 @@ def run_progress(label: str) -> Iterator[Callable[[float | None], None]]:
         return
     with _bar(counts_runs=False) as bar:
         task = bar.add_task(label, total=None)
-        yield lambda share: bar.update(task, completed=share, total=None if share is None else 1)
+        drawn_s = 0.0
+
+        def report(share: float | None) -> None:
+            nonlocal drawn_s
+            if time.monotonic() > drawn_s + _REDRAW_S:
+                drawn_s = time.monotonic()
+                bar.update(task, completed=share, total=None if share is None else 1, refresh=True)
+
+        yield report
 
 
 @contextmanager
-def sweep_progress(total: int, count_done: Callable[[], int]) -> Iterator[None]:
-    """One bar for all workers. It counts finished folders, so it also follows a cluster."""
+def sweep_progress(total: int, count_done: Callable[[], int]) -> Iterator[Callable[[], None]]:
+    """Gives a function that redraws one bar for all workers, also for those of a cluster."""
     if not sys.stdout.isatty():
-        yield
+        yield lambda: None
         return
-    over = threading.Event()
     with _bar(counts_runs=True) as bar:
         task = bar.add_task("runs", total=total, completed=count_done())
-
-        def follow() -> None:
-            while not over.wait(_POLL_S):
-                bar.update(task, completed=count_done())
-
-        threading.Thread(target=follow, daemon=True).start()
-        try:
-            yield
-        finally:
-            over.set()
+        yield lambda: bar.update(task, completed=count_done(), refresh=True)
 
 
 def run_summary(run: Run) -> str:

@@ -8,10 +8,10 @@ from enum import IntEnum
 
 import numpy as np
 
+from controllers.compiled import compiled
 from controllers.interface.observation import Floats, Ints
 from controllers.prediction.assignment import CAR_COLUMNS, Car
 from controllers.prediction.car_following import optimal_speed
-from controllers.prediction.compiled import compiled
 from controllers.prediction.layout import Flags
 
 

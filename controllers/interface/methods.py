@@ -53,12 +53,19 @@ class Controller(ABC):
     """It asks for the program's phases in their order. A turn that has to give way in a following
     phase then does so from the start of its green, which saves it a stop."""
 
+    def keeps_order_at(self, signal_id: str) -> bool:
+        """`keeps_phase_order`, for a controller that treats its signals differently."""
+        return self.keeps_phase_order
+
     def signals_to_control(self, context: Context) -> Collection[str]:
         """The signals that it decides for. The others keep their programs."""
         return context.signals
 
     def start(self, context: Context) -> None:  # noqa: B027
         """Called once before the first decision."""
+
+    def sense(self, observations: Mapping[str, Observation]) -> None:  # noqa: B027
+        """Called every second before the decisions, for work that concerns several signals."""
 
     @abstractmethod
     def decide(self, observation: Observation) -> Iterable[int]:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, get_type_hints
 
 import numpy as np
 
+from controllers.compiled import announce, grid, table
 from controllers.interface.methods import Context, Controller
 from controllers.interface.observation import Floats, Observation
 from controllers.lookahead import records
@@ -13,7 +14,6 @@ from controllers.lookahead.decision import decide
 from controllers.lookahead.junction import lay_out, lights_of, roads_between
 from controllers.lookahead.records import MOST_JOBS, Board, Junction, Scratch, Sensed, Settings
 from controllers.lookahead.search import MOST_CUTS
-from controllers.prediction.compiled import announce, grid, table
 from networks.params import Bounds, NonNegative, Positive
 from networks.signals.model import Phase
 

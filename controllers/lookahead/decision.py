@@ -1,5 +1,6 @@
 """One signal's decision, in the method's five steps."""
 
+from controllers.compiled import compiled
 from controllers.lookahead.jobs import list_jobs
 from controllers.lookahead.neighbours import add_platoons, publish, weigh_full_roads
 from controllers.lookahead.problem import pose_problem
@@ -7,7 +8,6 @@ from controllers.lookahead.records import Board, Junction, Scratch, Sensed, Sett
 from controllers.lookahead.request import request
 from controllers.lookahead.search import search
 from controllers.lookahead.streams import hold_streams
-from controllers.prediction.compiled import compiled
 
 
 @compiled

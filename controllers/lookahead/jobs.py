@@ -2,9 +2,9 @@
 
 import math
 
+from controllers.compiled import Table, compiled_inner
 from controllers.lookahead.records import NEVER, Job, Junction, Scratch, Sensed, Settings, Way
 from controllers.lookahead.streams import STREAM_S
-from controllers.prediction.compiled import Table, compiled_inner
 
 _ACCEL_MPS2 = 2.0
 _DECEL_MPS2 = 4.5

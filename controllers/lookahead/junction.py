@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from controllers.compiled import Table, grid, table
 from controllers.interface.methods import Context
 from controllers.lookahead.records import Junction, Light, Pair, Road, Way
-from controllers.prediction.compiled import Table, grid, table
 from controllers.prediction.layout import crossing_mps, shared_queue
 from networks.signals.approaches import exits
 from networks.signals.model import Movement, Phase, Signal

@@ -1,8 +1,8 @@
 """Steps 2 and 5: what neighbouring signals tell each other, which is when their vehicles leave."""
 
+from controllers.compiled import compiled_inner
 from controllers.lookahead.jobs import LEAST_WEIGHT, new_job
 from controllers.lookahead.records import Board, Junction, Problem, Scratch, Settings
-from controllers.prediction.compiled import compiled_inner
 
 _IN_JUNCTION = 2.0  # vehicles that a full road leaves standing behind it
 

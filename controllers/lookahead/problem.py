@@ -1,8 +1,8 @@
 """Put the jobs into queues, and keep only the lights and candidate phases that matter to them."""
 
+from controllers.compiled import compiled, compiled_inner
 from controllers.interface.observation import Ints
 from controllers.lookahead.records import Junction, Problem, Scratch
-from controllers.prediction.compiled import compiled, compiled_inner
 from controllers.prediction.layout import Flags
 
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from controllers.compiled import Grid, Table
 from controllers.interface.observation import Floats, Ints
-from controllers.prediction.compiled import Grid, Table
 from controllers.prediction.layout import Flags
 
 NEVER = 1e9

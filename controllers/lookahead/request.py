@@ -1,8 +1,8 @@
 """Step 4: turn the cheapest schedule into the lights to ask for now."""
 
+from controllers.compiled import compiled_inner
 from controllers.lookahead.records import NEVER, Junction, Light, Problem, Settings
 from controllers.lookahead.search import must_end
-from controllers.prediction.compiled import compiled_inner
 
 _SOON_S = 12.0  # turners that arrive later do not count towards a protected green
 _DUE_S = 0.5

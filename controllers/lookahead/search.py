@@ -4,6 +4,7 @@ A schedule is a list of stages. The first `depth` are searched by branch and bou
 rule finishes each schedule.
 """
 
+from controllers.compiled import Table, compiled_inner
 from controllers.lookahead.records import (
     NEVER,
     Junction,
@@ -14,7 +15,6 @@ from controllers.lookahead.records import (
     Settings,
 )
 from controllers.lookahead.stages import change_to, cost_s, discharge, list_cuts, serve
-from controllers.prediction.compiled import Table, compiled_inner
 
 MOST_CUTS = 4
 _GREEDY_GAP_S = 4.0

@@ -4,6 +4,7 @@ A stage is a candidate phase and a cut: it serves the jobs that can leave by the
 close one by one, each as soon as its own foes allow.
 """
 
+from controllers.compiled import Table, compiled_inner
 from controllers.interface.observation import Floats
 from controllers.lookahead.records import (
     NEVER,
@@ -15,7 +16,6 @@ from controllers.lookahead.records import (
     QueueState,
     Settings,
 )
-from controllers.prediction.compiled import Table, compiled_inner
 
 _PASSING_S = 1.0  # that an opposing vehicle takes to get out of the way
 _TURNS_UNTIL_S = 40.0  # gaps further ahead are guesswork

@@ -4,8 +4,8 @@ A schedule counts only those in sight, and a standing queue is denser than a mov
 itself it would cut a full stream short, and each cut loses capacity that later vehicles need.
 """
 
+from controllers.compiled import compiled_inner
 from controllers.lookahead.records import Junction, Scratch, Settings
-from controllers.prediction.compiled import compiled_inner
 
 STREAM_S = 5.0  # of driving at the speed limit: the stretch on which a stream is counted
 _SATURATED_HEADWAY_S = 2.0

@@ -1,6 +1,8 @@
 """What an agent's action means. Training and a trained policy share it, so that they agree."""
 
+import operator
 from collections.abc import Callable, Collection, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +17,19 @@ from networks.signals.model import Phase
 Vector = NDArray[np.float32]
 Mask = NDArray[np.int8]
 USUAL_PERIOD_S = 5.0
+
+
+def checked_action(answer: Any, phase_count: int, signal_id: str) -> int:
+    try:
+        action = operator.index(answer)
+    except TypeError:
+        action = None
+    if action is None or action not in range(phase_count):
+        raise ShingoError(
+            f"the action for signal {signal_id} must be the number of a phase, from 0 to "
+            f"{phase_count - 1}, not {answer!r}"
+        )
+    return action
 
 
 class Agents:
@@ -35,19 +50,25 @@ class Agents:
         self._ticker = Ticker(period_s)
         self._pad_to = pad_to
         self._chosen = dict.fromkeys(signal_ids, 0)
-        self._width = 0  # of the longest flat observation
+        self._sizes: dict[str, int] = {}  # of each signal's first observation
         for name in signal_ids:
             if pad_to and (count := len(context.signals[name].phases)) > pad_to:
                 raise ShingoError(f"pad_to: signal {name} has {count} phases, more than {pad_to}")
 
-    def decide(self, observation: Observation) -> Phase:
-        if self._ticker.is_due(observation.time_s):
-            if not self.seen:
-                self.seen = {i: Seen.of(observation.others[i], self._context) for i in self._chosen}
-                self._width = max(np.size(self._observe(seen)) for seen in self.seen.values())
-            for name, action in self._choose().items():
-                if 0 <= action < len(mask := self.mask(name)) and mask[action]:
-                    self._chosen[name] = action
+    def sense(self, observations: Mapping[str, Observation]) -> None:
+        """Ask for the actions if they are due."""
+        if not self._ticker.is_due(next(iter(observations.values())).time_s):
+            return
+        if not self.seen:
+            self.seen = {i: Seen.of(observations[i], self._context) for i in self._chosen}
+            self._sizes = {i: np.size(self._observe(seen)) for i, seen in self.seen.items()}
+        for name, answer in self._choose().items():
+            mask = self.mask(name)
+            action = checked_action(answer, len(mask), name)
+            if mask[action]:
+                self._chosen[name] = action
+
+    def phase(self, observation: Observation) -> Phase:
         return observation.signal.phases[self._chosen[observation.signal.id]]
 
     def mask(self, name: str) -> Mask:
@@ -63,13 +84,16 @@ class Agents:
         values = np.asarray(self._observe(self.seen[name]), np.float32)
         if not np.isfinite(values).all():
             raise ShingoError(f"the observation of signal {name} must hold finite numbers")
+        if values.size != self._sizes[name]:
+            raise ShingoError(
+                f"the observation of signal {name} must keep its length; it had "
+                f"{self._sizes[name]} numbers, and now has {values.size}"
+            )
         if not self._pad_to:
             return values.ravel()
-        size = self._pad_to * values.shape[1] if values.ndim == 2 else self._width
+        size = self._pad_to * values.shape[1] if values.ndim == 2 else max(self._sizes.values())
         if values.size > size:
-            raise ShingoError(
-                f"the observation of signal {name} has more rows than pad_to, or grew"
-            )
+            raise ShingoError(f"the observation of signal {name} has more rows than pad_to")
         padded = np.zeros(size, np.float32)
         padded[: values.size] = values.ravel()
         return padded

@@ -32,6 +32,7 @@ class Seen:
     service: Floats  # [phase, movement]: 1 with priority, 0.5 giving way, or 0
     limit_mps: float
     _roads: list[tuple[Floats, str, Floats]]
+    lost_s: float | None = None  # for a reward: the delay charged to it since its last action
 
     @classmethod
     def of(cls, observation: Observation, context: Context) -> "Seen":
@@ -94,7 +95,12 @@ def queue(seen: Seen) -> float:
 
 
 def delay(seen: Seen) -> float:
-    """Minus the seconds that are lost each second, against driving at the speed limit."""
+    """Minus the seconds lost since the last action, which add up to the delay of the run.
+
+    Outside a reward only the sensors can tell, and it is the seconds that they see lost in one.
+    """
+    if seen.lost_s is not None:
+        return -seen.lost_s
     lost = np.maximum(1 - seen.observation.vehicles.speed_mps / seen.limit_mps, 0)
     return -float(lost.sum() + seen.observation.pedestrians.sum())
 

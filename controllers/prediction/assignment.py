@@ -4,8 +4,8 @@ from enum import IntEnum
 
 import numpy as np
 
+from controllers.compiled import compiled
 from controllers.interface.observation import Floats
-from controllers.prediction.compiled import compiled
 from controllers.prediction.layout import Fact, Light
 
 _LEAST_SHARE = 0.05

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from controllers.compiled import compiled
 from controllers.interface.observation import Floats
 from controllers.prediction.assignment import Car
-from controllers.prediction.compiled import compiled
 from controllers.prediction.layout import Fact, Flags, Relation
 
 _FAR_M = 1e6

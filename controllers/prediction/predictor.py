@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from controllers.compiled import announce
 from controllers.interface.methods import Context
 from controllers.interface.observation import Floats, Observation, Vehicles
 from controllers.prediction.assignment import Car, assign
 from controllers.prediction.car_following import CarModel, Cost, simulate
-from controllers.prediction.compiled import announce
 from controllers.prediction.layout import Flags, Layout
 from controllers.prediction.windows import green_windows
 from networks.signals.model import Signal

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from controllers.compiled import announce
 from controllers.interface.methods import Context, Controller
 from controllers.interface.observation import Floats, Ints, Observation
 from controllers.lights.transitions import change_time_s
-from controllers.prediction.compiled import announce
 from controllers.surtrac.schedule import best_schedule, cluster
 from networks.params import NonNegative, Positive, Share
 from networks.signals.approaches import exits

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from controllers.compiled import compiled
 from controllers.interface.observation import Floats, Ints
-from controllers.prediction.compiled import compiled
 
 _MOST_STATES = 1500  # of the dynamic program; later clusters are merged to stay below it
 _LEAST_VEHICLES = 0.05

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from controllers.compiled import compiled
 from controllers.interface.observation import Floats, Ints
-from controllers.prediction.compiled import compiled
 from controllers.prediction.layout import Flags
 from networks.signals.model import Phase, Signal
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from controllers.compiled import compiled
 from controllers.interface.observation import Floats
-from controllers.prediction.compiled import compiled
 from controllers.prediction.layout import Flags
 from controllers.wasted_green.phases import best_phases
 

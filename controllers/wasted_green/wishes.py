@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from controllers.compiled import compiled
 from controllers.interface.observation import Floats
 from controllers.prediction.assignment import Car
-from controllers.prediction.compiled import compiled
 from controllers.prediction.layout import Fact, Flags, Light, Relation
 
 _SLOW_MPS = 5.0

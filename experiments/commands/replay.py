@@ -10,7 +10,7 @@ from analysis.run_folder import Run, load_run
 from experiments import display
 from experiments.config.composition import Composer
 from experiments.config.spec import make_spec
-from experiments.simulation import runner
+from experiments.simulation import processes, runner
 from networks.errors import ShingoError
 
 
@@ -41,7 +41,7 @@ def _repeated(run: Run, folder: Path, config_dir: Path | None) -> Run:
         spec = make_spec(config, Composer(config_dir).code_dirs)
         runner.prepare(folder, spec.config)
         with display.run_progress(config["controller"]["name"]) as report:
-            again = runner.execute(folder, spec, report)
+            again = processes.execute_apart(folder, spec, report)
     except ShingoError as error:
         raise ShingoError(
             f"{run.folder}: it has no trajectories, and cannot be repeated: {error}"

@@ -5,17 +5,18 @@ from argparse import Namespace
 from analysis.problems import cut_warning, idle_keys, problems
 from experiments import api, display
 from experiments.config.composition import Composer
-from experiments.config.words import tolerant
+from experiments.config.words import as_words, tolerant
 from experiments.simulation import runner
+from experiments.sweeps.plan import asks_for_sweep
 
 
 def main(arguments: Namespace) -> None:
     overrides, config_dir = arguments.overrides, arguments.config_dir
+    composer = Composer(config_dir)
     if arguments.cfg:
-        composer = Composer(config_dir)
         composed = composer.compose([tolerant(override, is_sweep=False) for override in overrides])
         print(runner.config_text(composer.resolve(composed)), end="")
-    elif arguments.multirun:
+    elif arguments.multirun or asks_for_sweep(composer, as_words(overrides, is_sweep=True)):
         result = api.sweep(*overrides, out=arguments.out, config_dir=config_dir)
         done = len(result.runs) - len(result.failures)
         print(f"{done} of {len(result.runs)} runs are complete ({result.reused} were reused)")

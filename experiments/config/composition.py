@@ -7,19 +7,16 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from hydra._internal.hydra import Hydra
-from hydra._internal.utils import create_config_search_path
-from hydra.core.config_search_path import SearchPathQuery
+import hydra
+import hydra.version
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
-from hydra.core.object_type import ObjectType
 from hydra.errors import HydraException
-from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 from yaml import YAMLError
 
-from experiments.config.words import GROUPS
+from experiments.config.words import GROUPS, quote
 from experiments.shadowing import INSTALL_ROOT
 from networks.errors import ShingoError
 from networks.params import suggestion
@@ -28,6 +25,7 @@ Config = dict[str, Any]
 
 CONF = INSTALL_ROOT / "conf"
 SEARCH = "_search_"  # a controller's ranges for `shingo tune`
+_SEARCH_PATH = "hydra.searchpath="
 
 
 class Composer:
@@ -39,19 +37,20 @@ class Composer:
         if config_dir is None and any(Path("conf", group).is_dir() for group in GROUPS):
             config_dir = Path("conf")
         self.user_dir = config_dir.resolve() if config_dir else None
-        search_path = create_config_search_path(str(CONF))
-        if self.user_dir:
-            search_path.prepend("user", f"file://{self.user_dir}", SearchPathQuery("schema"))
-        # A notebook may have a Hydra of its own, which must stay as it is.
-        own = GlobalHydra.instance().hydra
-        GlobalHydra.instance().hydra = None
-        self.hydra = Hydra.create_main_hydra2("shingo", search_path)
-        GlobalHydra.instance().hydra = own
 
-    def compose(self, overrides: Sequence[str], mode: RunMode = RunMode.RUN) -> DictConfig:
+    def compose(self, overrides: Sequence[str]) -> DictConfig:
         """The whole config, Hydra's own node included."""
-        with self._plain_errors(overrides):
-            return self.hydra.compose_config("config", list(overrides), mode, from_shell=True)
+        with self._plain_errors(overrides), _our_hydra():
+            return hydra.compose("config", self._searching(overrides), return_hydra_config=True)
+
+    def _searching(self, overrides: Sequence[str]) -> list[str]:
+        """Put the user's folder on Hydra's search path, before any that they add themselves."""
+        if not self.user_dir:
+            return list(overrides)
+        given = [word for word in overrides if word.startswith(_SEARCH_PATH)]
+        more = [word.removeprefix(_SEARCH_PATH)[1:-1] for word in given]
+        folders = ",".join(filter(None, [quote(f"file://{self.user_dir}"), *more]))
+        return [f"{_SEARCH_PATH}[{folders}]", *(word for word in overrides if word not in given)]
 
     def keys(self, composed: DictConfig) -> list[str]:
         """The dotted keys that a run can override, those of nested mappings included."""
@@ -108,7 +107,8 @@ class Composer:
         return [Path.cwd(), *([self.user_dir, self.user_dir.parent] if self.user_dir else [])]
 
     def choices(self, group: str) -> list[str]:
-        return list(self.hydra.config_loader.get_group_options(group, ObjectType.CONFIG))
+        folders = (root / group for root in (CONF, self.user_dir) if root)
+        return sorted({file.stem for folder in folders for file in folder.glob("*.yaml")})
 
     @contextmanager
     def _plain_errors(self, overrides: Sequence[str] = ()) -> Iterator[None]:
@@ -175,6 +175,21 @@ class Composer:
             return f"{found[1]}: add -m to sweep over these values, or quote them to mean one"
         first_paragraph = text.split("\n\n")[0].split("\nSee http")[0]
         return " ".join(first_paragraph.split())
+
+
+@contextmanager
+def _our_hydra() -> Iterator[None]:
+    """A notebook may have a Hydra of its own, which must stay as it is."""
+    theirs = GlobalHydra.instance().hydra
+    GlobalHydra.instance().hydra = None
+    version = hydra.version.VersionBase.instance()
+    their_base = version.version_base
+    try:
+        hydra.initialize_config_dir(str(CONF), "shingo", version_base="1.3")
+        version.version_base = their_base
+        yield
+    finally:
+        GlobalHydra.instance().hydra = theirs
 
 
 def _plain(node: Any) -> Any:

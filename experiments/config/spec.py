@@ -3,17 +3,22 @@
 import functools
 import hashlib
 import importlib
+import inspect
 import json
 import sys
+import uuid
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+import numpy as np
+
+from analysis.provenance import UNIDENTIFIED
 from analysis.run_folder import canonical
 from controllers.interface.methods import Controller, Planner
 from controllers.interface.settings import Advice, Rules, Sensing
-from experiments.config import live_code, user_code
+from experiments.config import user_code
 from experiments.config.composition import Config
 from experiments.config.user_code import Source
 from experiments.shadowing import INSTALL_ROOT, PACKAGES, hiding_files
@@ -25,6 +30,7 @@ from networks.sumo_files import sumo_tools
 from networks.sumo_files.contents import file_hash
 
 _LONGEST_RUN_S = 60 * 86400
+_SCALARS = (str, bool, int, float)
 
 
 @dataclass(frozen=True)
@@ -89,23 +95,35 @@ def make_spec(
     code_dirs: Sequence[Path] = (),
     pinned: user_code.Sources | None = None,
     controller: Controller | Planner | None = None,
+    occasion: str | None = None,
 ) -> RunSpec:
     """Check a resolved config. Users' own classes come from `pinned`, or else from `code_dirs`.
 
-    A `controller` object takes the place of the one that the config names.
+    A `controller` object takes the place of the one that the config names. Code that is not
+    read from a file, such as a notebook's, cannot be told from other code. `occasion` stands in
+    for its hash, so only runs that are given the same one are ever pooled or reused.
     """
     user_code.look_in(code_dirs)
     config, settings = dict(config), settings_of(config)
     sources: dict[str, Source] = {}
-    network, scenario_hashes = _build(config, "network", (Network,), pinned or {}, sources)
+    occasion = occasion or uuid.uuid4().hex
+    network, scenario_hashes = _build(
+        config, "network", (Network,), pinned or {}, sources, occasion
+    )
     if controller is None:
         bases = (Controller, Planner)
-        built, controller_hashes = _build(config, "controller", bases, pinned or {}, sources)
+        built, controller_hashes = _build(
+            config, "controller", bases, pinned or {}, sources, occasion
+        )
     else:
-        built, controller_hashes = controller, _live_hashes(type(controller))
+        built = controller
+        parameters = _parameters(controller)
+        values = {name: _as_config(value) for name, value in parameters.items()}
+        is_known = _is_ours(type(controller)) and all(map(_is_plain, parameters.values()))
+        controller_hashes = {} if is_known else {UNIDENTIFIED: occasion}
         target = f"{type(controller).__module__}.{type(controller).__qualname__}"
         label = {"name": str(config["controller"]["name"]), "_target_": target}
-        config["controller"] = {**label, **live_code.parameters_of(controller), **label}
+        config["controller"] = {**label, **values, **label}
     files = network.input_files()
     for key, file in _paths(settings.signals).items():
         files.append(file)
@@ -128,6 +146,7 @@ def _build(
     bases: tuple[type, ...],
     pinned: user_code.Sources,
     sources: dict[str, Source],
+    occasion: str,
 ) -> tuple[Any, dict[str, str]]:
     """The group's object, and the hashes of its code. Completes `config` and `sources`."""
     node = config[group]
@@ -142,12 +161,45 @@ def _build(
     absolute = {key: str(path) for key, path in _paths(built).items() if key in node}
     config[group] = {**node, **absolute, "name": str(node["name"])}
     hashes = {str(path): hashlib.sha256(text).hexdigest() for path, text in own.values()}
-    return built, hashes if type(built).__module__ in own else hashes | _live_hashes(type(built))
+    is_known = _is_ours(type(built)) or type(built).__module__ in own
+    if not is_known or any(text.startswith(("__main__.", "__main__:")) for text in texts):
+        hashes[f"{UNIDENTIFIED} of the {group}"] = occasion
+    return built, hashes
 
 
-def _live_hashes(cls: type) -> dict[str, str]:
-    is_ours = cls.__module__.partition(".")[0] in PACKAGES
-    return {} if is_ours else {f"class {cls.__name__}": live_code.digest_of(cls)}
+def _is_ours(cls: type) -> bool:
+    return cls.__module__.partition(".")[0] in PACKAGES
+
+
+def _parameters(built: object) -> dict[str, Any]:
+    """The constructor's arguments as the object holds them now.
+
+    If it keeps one under another name, all of its attributes stand in for them.
+    """
+    names = inspect.signature(type(built)).parameters
+    found = {}
+    for name in names:
+        attributes = [key for key in (name, f"_{name}") if hasattr(built, key)]
+        if attributes:
+            found[name] = getattr(built, attributes[0])
+    return found if len(found) == len(names) else {**getattr(built, "__dict__", {}), **found}
+
+
+def _is_plain(value: object) -> bool:
+    if isinstance(value, list | tuple):
+        return all(map(_is_plain, value))
+    return value is None or isinstance(value, np.number | Path) or type(value) in _SCALARS
+
+
+def _as_config(value: Any) -> Any:
+    """A value that a config can hold. Any other object is named."""
+    if isinstance(value, list | tuple):
+        return list(map(_as_config, value))
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, Path):
+        return str(value.absolute())
+    return value if _is_plain(value) else str(getattr(value, "__name__", type(value).__name__))
 
 
 @functools.cache

@@ -11,6 +11,7 @@ import torch
 from stable_baselines3 import PPO
 from stable_baselines3.common.vec_env import VecEnv
 
+from controllers.policy.features import REWARDS
 from experiments.learning.all_signals import AllSignalsEnv
 from experiments.learning.phase_network import PhasePolicy
 
@@ -25,7 +26,8 @@ class SharedPolicyEnv(VecEnv):  # type: ignore[misc]
 
     render_mode = None
 
-    def __init__(self, env: AllSignalsEnv) -> None:
+    def __init__(self, env: AllSignalsEnv, reward_scale: float) -> None:
+        self._reward_scale = reward_scale
         self.env, self.delays_s, first = env, list[float](), env.possible_agents[0]
         super().__init__(
             len(env.possible_agents), env.observation_space(first), env.action_space(first)
@@ -46,7 +48,7 @@ class SharedPolicyEnv(VecEnv):  # type: ignore[misc]
             self.delays_s.append(next(iter(infos.values()))["metrics"]["delay_s"] or 0.0)
             extras = [{"terminal_observation": x, "TimeLimit.truncated": True} for x in vectors]
             vectors = self.reset()
-        return vectors, _REWARD_SCALE * np.array(rewards, np.float32), np.array(ends), extras
+        return vectors, self._reward_scale * np.array(rewards, np.float32), np.array(ends), extras
 
     def close(self) -> None:
         self.env.close()
@@ -70,7 +72,10 @@ def train(
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)  # idle units would make Adam slow
     env.reset(seed=seed)
-    shared, started_s = SharedPolicyEnv(env), time.monotonic()
+    # The other rewards are of one moment, and do not grow with the period.
+    seconds_per_reward = period_s if env.task.reward is REWARDS["delay"] else 1.0
+    shared = SharedPolicyEnv(env, _REWARD_SCALE / seconds_per_reward)
+    started_s = time.monotonic()
 
     def share_done() -> float:
         return min((time.monotonic() - started_s) / budget_s, 1.0)

@@ -11,10 +11,10 @@ from controllers.clayton.area.elsewhere import edge_flows_vph, other_delay_s
 from controllers.clayton.area.planning import Area, LaneOutcome
 from controllers.interface.methods import Context, Planner
 from networks.building.route_flows import mean_route_flows
+from networks.building.vehicle_types import usual_type
 from networks.errors import ShingoError
 from networks.scenario import RouteFlows, Scenario
 from networks.sumo_files.programs import Program
-from networks.sumo_files.vehicle_types import usual_type
 
 HOURLY = "hourly"
 _SHORTEST_PERIOD_S = 600

@@ -42,3 +42,4 @@ def holes_filled() -> Iterator[None]:
     finally:
         for plug in plugs:
             libc.free(plug)
+        libc.malloc_trim(0)  # or the holes of each simulation in this process would stay in memory

@@ -20,11 +20,12 @@ import yaml
 from analysis import run_folder
 from analysis.measures.metrics import analyse
 from analysis.measures.signal_audit import rules_in_force
+from analysis.provenance import UNIDENTIFIED
 from analysis.run_folder import Run, json_text
 from experiments.config.composition import Config
 from experiments.config.spec import RunSpec, code_hash
 from experiments.simulation.checks import thins_demand
-from experiments.simulation.simulate import ShareDone, Simulated, simulate
+from experiments.simulation.simulate import Onlooker, ShareDone, Simulated, simulate
 from networks.errors import ShingoError, describe
 from networks.sumo_files import sumo_tools, xml_files
 from networks.sumo_files.contents import file_hash
@@ -102,6 +103,7 @@ def execute(
     spec: RunSpec,
     report: ShareDone = lambda share: None,
     is_wanted: Callable[[], bool] = lambda: True,
+    onlooker: Onlooker | None = None,
 ) -> Run:
     """Run into a prepared folder. On failure it gets an error.txt and no metrics.json.
 
@@ -113,7 +115,7 @@ def execute(
         out = Path(scratch) / "out"
         out.mkdir()
         try:
-            metrics = _analysed(spec, simulate(spec, out, report), out, started)
+            metrics = _analysed(spec, simulate(spec, out, report, onlooker), out, started)
             if is_wanted():
                 _publish(out, metrics, folder)
         except Exception as error:
@@ -160,7 +162,7 @@ def _analysed(spec: RunSpec, simulated: Simulated, out: Path, started: float) ->
         "stepping_peak_mb": _peak_mb(),
         "controlled_signals": simulated.controlled_signals,
         "taken_over_signals": simulated.taken_over_signals,
-        "notices": simulated.notices,
+        "notices": simulated.notices + _code_notices(spec),
         "route_gaps": list(simulated.route_gaps),
     }
     (out / run_folder.RECORD).write_text(json_text(record), encoding="utf-8")
@@ -180,6 +182,15 @@ def _analysed(spec: RunSpec, simulated: Simulated, out: Path, started: float) ->
     record["wall_s"] = time.perf_counter() - started
     (out / run_folder.RECORD).write_text(json_text(record), encoding="utf-8")
     return metrics
+
+
+def _code_notices(spec: RunSpec) -> list[str]:
+    if not any(name.startswith(UNIDENTIFIED) for name in spec.input_hashes):
+        return []
+    return [
+        "its code was not read from a file, so it is pooled only with runs of the same sweep, "
+        "and is never reused"
+    ]
 
 
 def _publish(out: Path, metrics: dict[str, Any], folder: Path) -> None:

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Protocol
 
 from analysis import run_folder
 from controllers.interface.methods import Context, Controller, Planner
@@ -14,7 +15,7 @@ from experiments.simulation import backend
 from experiments.simulation.checks import check_scenario, read_log, scenario_notices
 from experiments.simulation.commuters import Commuters
 from experiments.simulation.recording import recording
-from experiments.simulation.step_loop import Actor, Ending, Outcome, run_steps
+from experiments.simulation.step_loop import Actor, Ending, Outcome, run_steps, vehicles_now
 from experiments.simulation.sumo_options import recording_arguments, write_recorders, write_scenario
 from networks.building.route_flows import mean_route_flows
 from networks.building.saturation import Saturation, measure_saturation
@@ -35,6 +36,16 @@ from networks.sumo_files.programs import (
 
 ShareDone = Callable[[float | None], None]
 """Told the share of the run that is done, or None if the end is not known."""
+
+
+class Onlooker(Protocol):
+    """Reads a simulation as it runs, and changes nothing."""
+
+    def attach(self, sumo: backend.Sumo, context: Context) -> Actor:
+        """Make the actor that is called before all others, and once more after the last step."""
+
+    def finish(self) -> None:
+        """Called at the end, once the sensors have had a last look."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +109,9 @@ def make_context(
     return context, notices
 
 
-def simulate(spec: RunSpec, out: Path, report: ShareDone) -> Simulated:
+def simulate(
+    spec: RunSpec, out: Path, report: ShareDone, onlooker: Onlooker | None = None
+) -> Simulated:
     """Write the outputs into `out`, and working files into its parent."""
     settings, sim = spec.settings, spec.settings.sim
     scenario = build_scenario(spec.network, settings, out.parent)
@@ -106,7 +119,7 @@ def simulate(spec: RunSpec, out: Path, report: ShareDone) -> Simulated:
     check_scenario(scenario, end_s, sim.warmup)
     settings.rings.find(scenario.roads)  # so that a mistake shows before the run
     if not sim.reroute_days:
-        return _one_day(spec, scenario, end_s, out, report)
+        return _one_day(spec, scenario, end_s, out, report, onlooker)
     (out.parent / "router").mkdir()
     commuters = Commuters(scenario, end_s, settings.seed, out.parent / "router", sim.tolls)
     days = sim.reroute_days + 1
@@ -127,7 +140,12 @@ def simulate(spec: RunSpec, out: Path, report: ShareDone) -> Simulated:
 
 
 def _one_day(
-    spec: RunSpec, scenario: Scenario, end_s: float | None, out: Path, report: ShareDone
+    spec: RunSpec,
+    scenario: Scenario,
+    end_s: float | None,
+    out: Path,
+    report: ShareDone,
+    onlooker: Onlooker | None = None,
 ) -> Simulated:
     settings, sim, controller = spec.settings, spec.settings.sim, spec.controller
     context, notices = make_context(spec.network, settings, scenario)
@@ -167,14 +185,20 @@ def _one_day(
         recording(sumo, scenario.roads, out) as record,
     ):
         _check_start(sumo, scenario, programs)
-        actors = []
-        if isinstance(controller, Controller) and controlled:
-            actors.append(_signal_actor(sumo, controller, context))
+        actors = [onlooker.attach(sumo, context)] if onlooker else []
+        supervisor = None
+        if isinstance(controller, Controller) and (controlled or onlooker):
+            supervisor = Supervisor(controller, context, backend.probe(sumo))
+            actors.append(_signal_actor(sumo, supervisor))
         if settings.advice.share:
             actors.append(_rider_actor(sumo, spec, scenario, programs))
         locked_after_s = max(sim.gridlock, 2 * settings.signals.max_red)
         ending = Ending(end_s, sim.drain, locked_after_s)
         outcome = run_steps(sumo, actors, ending, record, progress)
+        if onlooker and supervisor:
+            for look in (actors[0], supervisor.observe):
+                look(outcome.end_s, *vehicles_now(sumo))
+            onlooker.finish()
 
     if sim.warmup and outcome.end_s <= scenario.begin_s + sim.warmup:
         raise ShingoError(f"sim.warmup: the run ended at {outcome.end_s:g} s, within the warm-up")
@@ -246,8 +270,7 @@ def _check_start(sumo: backend.Sumo, scenario: Scenario, programs: Sequence[Prog
             raise ShingoError(f"signal {program.signal_id}: SUMO runs program {name}, not the plan")
 
 
-def _signal_actor(sumo: backend.Sumo, controller: Controller, context: Context) -> Actor:
-    supervisor = Supervisor(controller, context, backend.probe(sumo))
+def _signal_actor(sumo: backend.Sumo, supervisor: Supervisor) -> Actor:
     show = backend.light_switch(sumo)
 
     def act(now_s: float, vehicle_ids: Sequence[str], speeds_mps: Sequence[float]) -> None:

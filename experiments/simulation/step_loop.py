@@ -50,11 +50,9 @@ def run_steps(
 ) -> Outcome:
     """Step until the ending. A run that locks up goes on until all its demand is due."""
     simulation, vehicle = sumo.simulation, sumo.vehicle
-    speed_of = vehicle_reader(sumo, "getSpeed")
     arrived_before = _total(sumo, "vehicles.inserted") - _total(sumo, "vehicles.running")
     now_s = next_check_s = simulation.getTime()
-    vehicle_ids: Sequence[str] = vehicle.getIDList()
-    speeds_mps = list(map(speed_of, vehicle_ids))
+    vehicle_ids, speeds_mps = vehicles_now(sumo)
     sumo_step_s = control_s = 0.0
     locked_since_s = math.inf
     cut_short = False
@@ -75,8 +73,7 @@ def run_steps(
         sumo_step_s += time.perf_counter() - decided
         control_s += decided - started
 
-        vehicle_ids = vehicle.getIDList()
-        speeds_mps = list(map(speed_of, vehicle_ids))
+        vehicle_ids, speeds_mps = vehicles_now(sumo)
         record(now_s, vehicle_ids, speeds_mps)
         now_s = simulation.getTime()
 
@@ -104,6 +101,12 @@ def run_steps(
         discarded=_discarded(sumo),
         vehicle_classes=_classes(sumo),
     )
+
+
+def vehicles_now(sumo: Sumo) -> tuple[Sequence[str], Sequence[float]]:
+    """The ids of the vehicles in the network, and their speeds in m/s."""
+    vehicle_ids = sumo.vehicle.getIDList()
+    return vehicle_ids, list(map(vehicle_reader(sumo, "getSpeed"), vehicle_ids))
 
 
 def _held_by_stops(sumo: Sumo, stood_s: Mapping[str, float]) -> set[str]:

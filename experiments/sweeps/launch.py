@@ -1,111 +1,117 @@
-"""Hand runs to a Hydra launcher, and wait until none of its jobs is left."""
+"""Run a sweep's jobs where `hydra/launcher` says, and wait until none of them is left."""
 
-import contextlib
-import copy
 import os
 import subprocess
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
+from multiprocessing.connection import wait
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
-from hydra._internal.callbacks import Callbacks
-from hydra.core.plugins import Plugins
-from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from experiments.config.composition import Composer
 from experiments.config.words import quote
 from experiments.shadowing import packages_first
+from experiments.simulation.processes import Child
 from experiments.sweeps.job import SweepJob
 
-_FIRST_POLL_S, _LONGEST_POLL_S = 0.2, 10.0
-_SUBDIR = "hydra.sweep.subdir"
+_FIRST_POLL_S = 0.2
+_LONGEST_POLL_S = 10.0
+_REDRAW_S = 0.5
 
-
-class _Submitted(BaseException):
-    """Carries the jobs out of the submitit launcher, which would give up at the first dead one."""
-
-
-class _JobConfigs:
-    """Stands in for Hydra's config loader. A job finds its config in its folder, so composing it
-    again would only cost a fifth of a second."""
-
-    def load_sweep_config(self, master: DictConfig, overrides: list[str]) -> DictConfig:
-        config = copy.deepcopy(master)
-        OmegaConf.set_readonly(config.hydra, None)
-        config.hydra.sweep.subdir = overrides[-1].removeprefix(f"{_SUBDIR}=").replace("${", "\\${")
-        config.hydra.overrides.task = overrides[:-1]
-        return config
+Redraw = Callable[[], None]
 
 
 def launch(
-    composer: Composer, job: SweepJob, runs: Mapping[str, Sequence[str]], folder: Path
+    composer: Composer,
+    job: SweepJob,
+    runs: Mapping[str, Sequence[str]],
+    folder: Path,
+    redraw: Redraw,
 ) -> str:
     """`runs` gives the overrides by folder name. Returns why a run may still be missing."""
-    here = f"hydra.sweep.dir={quote(folder)}"
-    master = composer.compose([*next(iter(runs.values())), here], RunMode.MULTIRUN)
-    kind = master.hydra.launcher._target_
-    job = replace(job, sweep_pid=os.getpid() if "joblib" in kind else None)
-    context = HydraContext(cast(Any, _JobConfigs()), Callbacks(master))
-    jobs = [[*own, f"{_SUBDIR}={name}"] for name, own in runs.items()]
+    master = composer.compose([*next(iter(runs.values())), f"hydra.sweep.dir={quote(folder)}"])
+    composer.hydra_value(master, "sweep.dir")  # from now on, `${hydra...}` can be resolved
+    hydra = master.hydra
+    launcher = hydra.launcher._target_.rpartition(".")[2]
+    needs_hydra = hydra.callbacks or hydra.job.env_set or hydra.job.env_copy
+    folders = [folder / name for name in runs]
     try:
-        composer.hydra_value(master, "sweep.dir")
-        launcher = Plugins.instance().instantiate_launcher(context, job, master)
-        with (
-            packages_first(),
-            _waiting_for_all() if "submitit" in kind else contextlib.nullcontext(),
-        ):
-            for result in launcher.launch(jobs, initial_job_idx=0):
-                _ = result.return_value
+        if launcher in ("BasicLauncher", "JoblibLauncher") and not needs_hydra:
+            _run_here(job, folders, _workers(hydra.launcher.get("n_jobs", 1)), redraw)
+        elif launcher in ("LocalLauncher", "SlurmLauncher") and not needs_hydra:
+            _submit(job, folders, hydra.launcher, redraw)
+        else:
+            from experiments.sweeps.hydra_plugins import launch_with_plugin
+
+            with packages_first():
+                launch_with_plugin(master, job, runs)
     except Exception as error:
-        return f"{type(error).__name__}: {str(error).strip().splitlines()[0] if str(error) else ''}"
+        reason = next(iter(str(error).strip().splitlines()), "")
+        return f"{type(error).__name__}: {reason}"
     return "its job ended without a result"
 
 
-@contextlib.contextmanager
-def _waiting_for_all() -> Iterator[None]:
+def _workers(n_jobs: int | None) -> int:
+    """As in joblib, −1 is every core and −2 is all but one."""
+    if n_jobs is None or n_jobs >= 0:
+        return n_jobs or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max((cores or 1) + 1 + n_jobs, 1)
+
+
+def _run_here(job: SweepJob, folders: Sequence[Path], workers: int, redraw: Redraw) -> None:
+    pending = list(reversed(folders))
+    running: dict[Path, Child] = {}
+    try:
+        while pending or running:
+            if pending and len(running) < workers:
+                folder = pending.pop()
+                if child := job.start(folder):
+                    running[folder] = child
+                continue
+            # A child's pipe closes as it ends.
+            ended = wait([child.pipe for child in running.values()], _REDRAW_S)
+            for folder in [folder for folder, child in running.items() if child.pipe in ended]:
+                job.finish(folder, running.pop(folder))
+            redraw()
+    finally:
+        for child in running.values():
+            child.stop()
+
+
+def _submit(job: SweepJob, folders: Sequence[Path], launcher: DictConfig, redraw: Redraw) -> None:
+    """Take the settings of Hydra's submitit launcher, which would give up at the first dead job."""
+    from hydra_plugins.hydra_submitit_launcher.config import BaseQueueConf
     from submitit import AutoExecutor
 
-    executor: Any = AutoExecutor
-    submit, jobs = executor.map_array, []
-
-    def submit_and_leave(*arguments: object) -> None:
-        jobs.extend(submit(*arguments))
-        raise _Submitted
-
-    executor.map_array = submit_and_leave
-    try:
-        try:
-            yield
-        except _Submitted:
-            _wait(jobs)
-    except KeyboardInterrupt:
-        for job in jobs:
-            job.cancel(check=False)
-        raise
-    finally:
-        del executor.map_array  # it is inherited
-
-
-def _wait(jobs: Sequence[Any]) -> None:
+    settings: Any = OmegaConf.to_container(launcher, resolve=True)
+    cluster = "slurm" if settings.pop("_target_").endswith("SlurmLauncher") else "local"
+    common = {field.name for field in fields(BaseQueueConf)}
+    named = {key if key in common else f"{cluster}_{key}": x for key, x in settings.items()}
+    retries = {key: named.pop(key) for key in {f"{cluster}_max_num_timeout"} & named.keys()}
+    executor = AutoExecutor(named.pop("submitit_folder"), cluster, **retries)
+    executor.update_parameters(**named)
+    with packages_first():
+        jobs = executor.map_array(job, folders)
     pause_s = _FIRST_POLL_S
-    while _is_any_alive(jobs):
-        time.sleep(pause_s)
-        pause_s = min(1.1 * pause_s, _LONGEST_POLL_S)
+    try:
+        while _is_queued(jobs[0].job_id) if cluster == "slurm" else not all(x.done() for x in jobs):
+            time.sleep(pause_s)
+            pause_s = min(1.1 * pause_s, _LONGEST_POLL_S)
+            redraw()
+    except KeyboardInterrupt:
+        for submitted in jobs:
+            submitted.cancel(check=False)
+        raise
 
 
-def _is_any_alive(jobs: Sequence[Any]) -> bool:
-    if type(jobs[0]).__name__ != "SlurmJob":
-        return not all(job.done() for job in jobs)
-    # submitit asks sacct, which knows nothing on a cluster without accounting.
-    array = jobs[0].job_id.partition("_")[0]
-    queue = subprocess.run(
-        ["squeue", "-h", "-o", "%i", "-j", array], capture_output=True, text=True
-    )
-    return (
-        bool(queue.stdout.strip())
-        if queue.returncode == 0
-        else "Invalid job id" not in queue.stderr
-    )
+def _is_queued(job_id: str) -> bool:
+    """Ask about a job's whole array. submitit asks sacct, which needs a database of accounts."""
+    command = ["squeue", "-h", "-o", "%i", "-j", job_id.partition("_")[0]]
+    queue = subprocess.run(command, capture_output=True, text=True)
+    if queue.returncode:
+        return "Invalid job id" not in queue.stderr
+    return bool(queue.stdout.strip())

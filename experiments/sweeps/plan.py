@@ -4,10 +4,10 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, product
 
-from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Glob, Override
 from hydra.errors import HydraException
 from hydra.types import RunMode
 from omegaconf import DictConfig
@@ -18,6 +18,7 @@ from experiments.sweeps.folders import folder_name
 from networks.errors import ShingoError
 
 MAX_RUNS = 100_000
+_SET_THE_MODE = ("experiment=", "hydra.mode=")
 _IN_EVERY_NAME = (
     "network",
     "network.name",
@@ -38,12 +39,21 @@ class PlannedRun:
 def expand(composer: Composer, overrides: Sequence[str]) -> list[list[str]]:
     """One list of overrides per run, by Hydra's grammar and `hydra.sweeper.params`."""
     combinations = _product(composer, overrides)
-    sweeper = composer.compose(combinations[0], RunMode.MULTIRUN).hydra.sweeper
+    sweeper = composer.compose(combinations[0]).hydra.sweeper
     if not sweeper._target_.endswith("BasicSweeper"):
         raise ShingoError("hydra/sweeper: only the basic sweeper is supported")
     if not sweeper.params:
         return combinations
     return _product(composer, [*(f"{k}={v}" for k, v in sweeper.params.items()), *overrides])
+
+
+def asks_for_sweep(composer: Composer, overrides: Sequence[str]) -> bool:
+    """Whether an experiment file or an override sets `hydra.mode` to MULTIRUN."""
+    deciding = [word for word in overrides if word.lstrip("+").startswith(_SET_THE_MODE)]
+    if not deciding:
+        return False
+    mode = composer.compose(_product(composer, deciding)[0]).hydra.mode
+    return bool(mode == RunMode.MULTIRUN)
 
 
 def plan(composer: Composer, combinations: Sequence[Sequence[str]]) -> list[PlannedRun]:
@@ -69,19 +79,25 @@ def plan(composer: Composer, combinations: Sequence[Sequence[str]]) -> list[Plan
 
 def _product(composer: Composer, overrides: Sequence[str]) -> list[list[str]]:
     try:
-        parser = OverridesParser.create(config_loader=composer.hydra.config_loader)
-        parsed = parser.parse_overrides(list(overrides))
-        sizes = [
-            len(list(islice(o.sweep_string_iterator(), MAX_RUNS + 1)))
-            for o in parsed
-            if o.is_sweep_override() and o.is_discrete_sweep()
-        ]
-        if not 0 < math.prod(sizes) <= MAX_RUNS:
-            raise ShingoError(f"a sweep must have between 1 and {MAX_RUNS:,} runs")
-        combinations = list(BasicSweeper.split_arguments(parsed, None)[0])
+        parsed = OverridesParser.create().parse_overrides(list(overrides))
+        # The last override of a key counts.
+        options = {x.get_key_element(): _options(x, composer) for x in parsed}.values()
     except HydraException as error:
         raise ShingoError(str(error).splitlines()[0]) from None
-    return _without_foreign_keys(composer, combinations)
+    if not 0 < math.prod(map(len, options)) <= MAX_RUNS:
+        raise ShingoError(f"a sweep must have between 1 and {MAX_RUNS:,} runs")
+    return _without_foreign_keys(composer, list(map(list, product(*options))))
+
+
+def _options(override: Override, composer: Composer) -> list[str]:
+    key = override.get_key_element()
+    if not override.is_sweep_override():
+        return [f"{key}={override.get_value_element_as_str()}"]
+    if isinstance(pattern := override.value(), Glob):
+        return [f"{key}={x}" for x in pattern.filter(composer.choices(override.key_or_group))]
+    if not override.is_discrete_sweep():
+        raise ShingoError(f"{override.input_line}: a sweep needs a list or a range of values")
+    return [f"{key}={value}" for value in islice(override.sweep_string_iterator(), MAX_RUNS + 1)]
 
 
 def _named(overrides: Iterable[str]) -> Iterator[tuple[str, str]]:

@@ -5,14 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from hydra.types import RunMode
-
 from analysis import run_folder
 from analysis.run_folder import Run
+from controllers.interface.methods import Controller, Planner
 from experiments import display
 from experiments.config.composition import Composer
-from experiments.config.spec import make_spec
-from experiments.config.user_code import Source
 from experiments.simulation import runner
 from experiments.simulation.runner import Order
 from experiments.sweeps.folders import assign_folders
@@ -45,6 +42,7 @@ def run_sweep(
     combinations: Sequence[Sequence[str]],
     folder: Path | None = None,
     refuses: bool = True,
+    controller: Controller | Planner | None = None,
 ) -> SweepResult:
     """Run each list of overrides. The launcher and the default folder come from the first.
 
@@ -52,18 +50,17 @@ def run_sweep(
     """
     planned = plan(composer, combinations)
     if folder is None:
-        master = composer.compose(combinations[0], RunMode.MULTIRUN)
+        master = composer.compose(combinations[0])
         folder = Path(composer.hydra_value(master, "sweep.dir"))
     folder = folder.absolute()
 
-    sources: dict[str, Source] = {}
-    checked = [_check(run, composer, sources) for run in planned]
+    job = SweepJob(tuple(composer.code_dirs), {}, uuid.uuid4().hex, controller)
+    checked = [_check(run, job) for run in planned]
     if refuses and all(run.error for run in checked):
         raise ShingoError(checked[0].error)
     names = assign_folders(folder, [(run.name, run.config) for run in checked])
     by_name = dict(zip(names, checked, strict=True))
 
-    job = SweepJob(tuple(composer.code_dirs), sources, uuid.uuid4().hex)
     missing = {}
     for name, run in by_name.items():
         if run.error:
@@ -89,13 +86,13 @@ class _Checked(PlannedRun):
     error: str = ""
 
 
-def _check(run: PlannedRun, composer: Composer, sources: dict[str, Source]) -> _Checked:
-    """Adds to `sources`, so that the whole sweep runs one reading of the user's code."""
+def _check(run: PlannedRun, job: SweepJob) -> _Checked:
+    """Adds to the job's sources, so that the whole sweep runs one reading of the user's code."""
     try:
-        spec = make_spec(run.config, composer.code_dirs, sources)
+        spec = job.spec(run.config)
     except ShingoError as error:
         return _Checked(run.name, run.overrides, run.config, error=str(error))
-    sources |= spec.sources
+    job.sources.update(spec.sources)
     return _Checked(run.name, run.overrides, spec.config, spec.fingerprint)
 
 
@@ -107,13 +104,13 @@ def _run_missing(
         return [n for n in missing if not any((folder / n / end).exists() for end in ends)]
 
     trouble = ""
-    with display.sweep_progress(total, lambda: total - len(pending())):
-        # joblib gives up on all of its runs when one worker is killed, and a node can fail.
+    with display.sweep_progress(total, lambda: total - len(pending())) as redraw:
+        # A cluster's node can fail, and take its runs with it.
         for _ in range(_LAUNCHES):
             # A job of an abandoned sweep may still be at work on some.
             busy = {name for name in pending() if is_busy(folder / name)}
             if free := {name: missing[name].overrides for name in pending() if name not in busy}:
-                trouble = launch(composer, job, free, folder)
+                trouble = launch(composer, job, free, folder, redraw)
             for name in busy:
                 with work_lock(folder / name):
                     pass

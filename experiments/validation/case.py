@@ -13,10 +13,10 @@ from experiments.simulation.simulate import build_scenario, make_context
 from experiments.validation.places import Places
 from networks.building.route_flows import mean_route_flows
 from networks.building.saturation import Saturation, measure_saturation
+from networks.building.vehicle_types import usual_type
 from networks.errors import ShingoError
 from networks.scenario import Network, RouteFlows, Scenario
 from networks.sumo_files.programs import Program
-from networks.sumo_files.vehicle_types import usual_type
 
 
 class NotApplicable(ShingoError):

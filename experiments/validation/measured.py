@@ -16,7 +16,7 @@ from controllers.clayton.area.elsewhere import other_delay_s
 from experiments.validation.case import Case
 from experiments.validation.places import StopLine
 from experiments.validation.ride_model import route_name
-from networks.sumo_files.vehicle_types import usual_type
+from networks.building.vehicle_types import usual_type
 
 
 class Measured(NamedTuple):

@@ -1,7 +1,9 @@
 """What a scenario's XML files pull in, write and ask for, found before SUMO loads them."""
 
+import functools
 import hashlib
 import re
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -22,6 +24,7 @@ READS = {
 }
 _RECORDING = re.compile(r"(has|device)\.(tripinfo|vehroute|fcd)\..*")
 _MOST_REMEMBERED = 256
+_CLOCK_TICK_S = 2.0
 
 
 @dataclass
@@ -44,11 +47,21 @@ _KNOWN: dict[str, Contents] = {}
 
 
 def file_hash(path: Path) -> str:
+    """It is remembered until the file changes."""
     try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        status = path.stat()
+        # A change within the same tick of the file system's clock would not show.
+        is_settled = time.time() > status.st_ctime + _CLOCK_TICK_S
+        digest = _digest if is_settled else _digest.__wrapped__
+        return digest(path.absolute(), status.st_ino, status.st_size, status.st_ctime_ns)
     except OSError as error:
         raise ShingoError(f"{path}: {error.strerror}") from None
+
+
+@functools.lru_cache(_MOST_REMEMBERED)
+def _digest(path: Path, *_version: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def contents(path: Path) -> Contents:

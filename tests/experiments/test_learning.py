@@ -1,5 +1,6 @@
 import gc
 import os
+import pickle
 import subprocess
 import sys
 import warnings
@@ -162,6 +163,7 @@ def test_vector_environments_leave_no_process():
         ([], {"reward": "dealy"}, "did you mean delay"),
         ([], {"pad_to": 1}, "has 2 phases"),
         ([], {"observation": lambda seen: [np.nan]}, "finite"),
+        ([], {"reward": lambda seen: np.nan}, "reward of signal .* finite"),
     ],
 )
 def test_bad_input_is_explained(words, options, message):
@@ -194,3 +196,105 @@ def test_a_policys_weights_are_in_the_fingerprint(tmp_path, monkeypatch):
     )
     with pytest.raises(shingo.ShingoError, match="not a model saved by"):
         shingo.run(*words, "controller.path=w.txt", out="bad")
+
+
+def episode(env, action, seed=1):
+    env.reset(seed=seed)
+    steps = [env.step(action)]
+    while not steps[-1][3]:
+        steps.append(env.step(action))
+    return steps
+
+
+@pytest.mark.parametrize("more", [[], ["sim.warmup=70", "sim.step=0.5"]])
+def test_the_delay_reward_adds_up_to_the_reported_delay_as_it_arises(more):
+    short = ["network=junction", "network.arm_length_m=40", "network.flow_vph=600"]
+    env = shingo.env(*short, "sim.end=203", *more)
+    steps = episode(env, 0)
+    metrics = steps[-1][-1]["metrics"]
+    rewards = [reward for _, reward, *_ in steps]
+    assert metrics["entry_delay_s"] > 0.3 * metrics["delay_s"]
+    assert -sum(rewards) == pytest.approx(metrics["delay_s"] * metrics["vehicles"])
+    # The last period has 3 s, so nothing was left to be settled in it.
+    assert rewards[-1] == pytest.approx(0.6 * rewards[-2], rel=0.25)
+    assert [info["time_s"] for *_, info in steps[-2:]] == [200, 203]
+    env.close()
+
+
+def test_chosen_agents_share_the_delay_and_a_controller_has_a_return(run):
+    env = shingo.parallel_env(*GRID, render_mode="rgb_array")
+    metrics = run(*GRID, "controller=actuated", "seed=4").metrics
+    returns = env.return_under("actuated", 4)
+    assert -sum(returns.values()) == pytest.approx(metrics["delay_s"] * metrics["vehicles"])
+    assert max(returns.values()) < 0.25 * sum(returns.values())
+    vectors, _ = env.reset(seed=1)
+    assert env.state_space.contains(env.state()) and len(env.state()) == 2 * len(vectors["x1y1"])
+    empty = env.render()
+    env.step({})
+    assert empty.shape == (640, 640, 3) and (env.render() != empty).any()
+    env.close()
+    env = shingo.parallel_env(*GRID, "controller=webster", signals=["x2y1"])
+    assert env.possible_agents == ["x2y1"]
+    assert env.return_under("actuated", 4)["x2y1"] == returns["x2y1"]
+    env.close()
+
+
+def test_an_environment_can_be_made_by_name_pickled_and_given_new_demand():
+    env = gymnasium.make(
+        "shingo/Signal-v0",
+        overrides=["network=junction", "sim.end=40"],
+        each_episode=lambda seed: {"network.flow_vph": 100 * seed},
+    ).unwrapped
+    copy = pickle.loads(pickle.dumps(env))
+    metrics = [episode(one, 0, seed)[-1][-1]["metrics"] for one in (env, copy) for seed in (1, 9)]
+    assert metrics[:2] == metrics[2:] and metrics[1]["vehicles"] > 3 * metrics[0]["vehicles"]
+    env.close(), copy.close()
+    code = "import shingo, gymnasium; gymnasium.spec('shingo/Signal-v0')"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_wrong_actions_and_growing_observations_are_named(tmp_path):
+    env = shingo.env(*GRID, observation=lambda seen: [0] * int(1 + seen.observation.time_s))
+    env.reset(seed=1)
+    for action in (-1, 2, 0.5):
+        with pytest.raises(shingo.ShingoError, match=f"from 0 to 1, not {action}"):
+            env.step(action)
+    with pytest.raises(shingo.ShingoError, match="it had 1 numbers, and now has 6"):
+        env.step(0)
+    env.close()
+    with pytest.raises(shingo.ShingoError, match="not 99"):
+        shingo.run(*GRID, controller=Policy(lambda vector: 99), out=tmp_path)
+
+
+def test_a_controller_beside_an_agent_behaves_as_it_does_alone(run, tmp_path):
+    words = ["network=junction", "controller=actuated", "sim.end=200", "seed=2"]
+    env = shingo.env(*words)
+    metrics = run(*words).metrics
+    assert -env.return_under("actuated", 2) == pytest.approx(
+        metrics["delay_s"] * metrics["vehicles"]
+    )
+    env.close()
+    env = shingo.env(*GRID, "controller=clayton", "network.flow_vph=1500", out=tmp_path / "kept")
+    episode(env, 0)
+    env.close()
+    assert "oversaturated" in str(shingo.load_run(tmp_path / "kept/seed=1").record["notices"])
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "policy"), [("MaskablePPO", "MlpPolicy"), ("RecurrentPPO", "MlpLstmPolicy")]
+)
+def test_a_model_runs_with_its_masks_and_its_state(run, tmp_path, algorithm, policy):
+    contrib = pytest.importorskip("sb3_contrib", reason="it needs shingo[train]")
+    words = ["network=junction", "experiment=street_rules", "sim.end=300"]
+    env = shingo.env(*words)
+    model = getattr(contrib, algorithm)(policy, env, seed=0, device="cpu")
+    model.save(tmp_path / "model.zip")
+    vector, info = env.reset(seed=1)
+    state = None
+    while "metrics" not in info:
+        masks = {"action_masks": info["action_mask"]} if algorithm == "MaskablePPO" else {}
+        action, state = model.predict(vector, state, deterministic=True, **masks)
+        vector, *_, info = env.step(action)
+    env.close()
+    path = f"controller.path={tmp_path / 'model.zip'}"
+    assert run(*words, "controller=policy", path).metrics == info["metrics"]

@@ -77,12 +77,19 @@ def test_a_sweep_runs_the_code_as_it_was_when_the_sweep_began(home):
     assert shingo.sweep(SMALL, "controller=mine", "seed=1,2", out="sweep").reused == 0
 
 
-def test_two_versions_of_a_notebooks_class_are_kept_apart(tmp_path):
-    for number, (period_s, seed) in enumerate([(10, 1), (10, 2), (40, 3)]):
+def test_a_notebooks_code_is_pooled_within_a_sweep_and_nowhere_else(tmp_path):
+    def mine(period_s):
         cell = {"__name__": "__main__"}
         exec(MINE.format(top=f"PERIOD_S = {period_s}", inside="pass"), cell)
-        shingo.run(SMALL, f"seed={seed}", controller=cell["Mine"](), out=tmp_path / str(number))
-    assert sorted(shingo.summarise(shingo.load_runs(tmp_path))["runs"]) == [1, 2]
+        return cell["Mine"]()
+
+    for period_s in (10, 40):
+        shingo.run(SMALL, controller=mine(period_s), out=tmp_path / str(period_s))
+    for _ in range(2):
+        swept = shingo.sweep(SMALL, "seed=1,2", controller=mine(10), out=tmp_path / "sweep")
+        assert swept.reused == 0
+    assert swept.runs[0].metrics == shingo.load_run(tmp_path / "10").metrics
+    assert sorted(shingo.summarise(shingo.load_runs(tmp_path))["runs"]) == [1, 1, 2]
 
 
 def test_runs_on_different_route_files_are_not_paired(tmp_path):

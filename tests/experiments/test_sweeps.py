@@ -9,6 +9,7 @@ import pytest
 from conftest import ROOT
 
 import experiments
+from networks import ShingoError
 
 USER = ROOT / "tests" / "user" / "conf"
 SMALL = ["network=junction", "sim.end=120", "hydra.sweep.dir=sweep"]
@@ -109,3 +110,25 @@ def test_submitit_gives_the_same_metrics(shingo, run, tmp_path):
     assert (
         len(results(tmp_path / "sweep")) == 2 and expected in results(tmp_path / "sweep").values()
     )
+
+
+def test_an_experiment_file_can_ask_for_a_sweep(shingo, tmp_path):
+    (tmp_path / "conf/experiment").mkdir(parents=True)
+    (tmp_path / "conf/experiment/mine.yaml").write_text(
+        "# @package _global_\nhydra:\n  mode: MULTIRUN\n  sweep: {dir: there}\n"
+        "  sweeper:\n    params:\n      seed: 1,2\n"
+    )
+    shingo("run", "experiment=mine", *SMALL[:2], "controller=glob(sot*)")
+    assert len(results(tmp_path / "there")) == 2
+
+
+def test_hydras_own_launchers_still_serve_its_job_settings(shingo, run, tmp_path):
+    shingo("run", "-m", *SMALL, "+hydra.job.env_set.A=1", "hydra/launcher=basic")
+    assert [*results(tmp_path / "sweep").values()] == [
+        (run(*SMALL[:2]).folder / "metrics.json").read_bytes()
+    ]
+
+
+def test_a_crash_in_one_run_spares_its_caller(run):
+    with pytest.raises(ShingoError, match="SIGSEGV"):
+        run(*SMALL[:2], "controller=faulty", "controller.fault=crash")

@@ -3,8 +3,8 @@
 import math
 
 from controllers.clayton.area.records import Lane, Model, Way
+from controllers.compiled import compiled_inner
 from controllers.interface.observation import Floats
-from controllers.prediction.compiled import compiled_inner
 
 _BLOCKED_S = 10.0  # that a vehicle at a red arrow holds up a shared lane (assumed)
 _CLEARING_CHANCE = 0.5  # per second, of a waiting turner once its green has ended

@@ -11,7 +11,7 @@ from controllers.clayton.area import records
 from controllers.clayton.area.records import Model
 from controllers.clayton.area.survey import Lane
 from controllers.clayton.flows import LEAD_SHARE
-from controllers.prediction.compiled import Table, grid, table
+from controllers.compiled import Table, grid, table
 
 R = TypeVar("R")
 Fields = Mapping[str, float]

@@ -4,8 +4,8 @@ import numpy as np
 
 from controllers.clayton.area.profiles import add_delayed, arrive, discharge, evaluate, keeps_shape
 from controllers.clayton.area.records import Model
+from controllers.compiled import compiled, compiled_inner
 from controllers.interface.observation import Floats
-from controllers.prediction.compiled import compiled, compiled_inner
 
 _LEAST_GAIN = 1e-6
 

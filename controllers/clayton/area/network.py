@@ -13,8 +13,8 @@ from controllers.clayton.area.moves import climb, offset_costs
 from controllers.clayton.area.orders import Order
 from controllers.clayton.area.profiles import settle
 from controllers.clayton.area.records import Model
+from controllers.compiled import announce, grid
 from controllers.interface.observation import Floats
-from controllers.prediction.compiled import announce, grid
 
 _LEAST_GAIN = 1e-3
 

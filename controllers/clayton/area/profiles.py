@@ -4,8 +4,8 @@ import math
 
 from controllers.clayton.area.capacity import paint, set_capacity
 from controllers.clayton.area.records import Model
+from controllers.compiled import compiled, compiled_inner
 from controllers.interface.observation import Floats
-from controllers.prediction.compiled import compiled, compiled_inner
 
 _HOUR_S = 3600.0
 _FORBIDDEN = 1e4  # the cost of a second of red beyond the maximum

@@ -1,5 +1,6 @@
 """numba's compiler, with its results kept in shingo's cache."""
 
+import contextlib
 import functools
 import hashlib
 from collections.abc import Callable, Iterator
@@ -14,11 +15,13 @@ from networks.sumo_files.cache import cache_root
 F = TypeVar("F", bound=Callable[..., Any])
 R = TypeVar("R")
 
+_KERNELS: list[Any] = []
+
 
 @functools.cache
 def _folder() -> str:
     """Named after all compiled sources, as numba misses changes to a callee in another file."""
-    sources = (file.read_bytes() for file in sorted(Path(__file__).parent.parent.rglob("*.py")))
+    sources = (file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py")))
     relevant = b"".join(
         text
         for text in sources
@@ -40,7 +43,20 @@ def _jit(function: F, **options: bool) -> F:
 
 def compiled(function: F) -> F:
     """Compile on first use, which takes some seconds once per installation."""
-    return _jit(function)
+    kernel = _jit(function)
+    _KERNELS.append(kernel)
+    return kernel
+
+
+def load_kernels() -> None:
+    """Load the imported kernels as earlier runs compiled them, so that forks can share them."""
+    for kernel in _KERNELS:
+        # numba has no public list of what its cache holds. Without one, each fork loads its own.
+        with contextlib.suppress(AttributeError):
+            for signature, *_ in (
+                () if kernel.signatures else kernel._cache._cache_file._load_index()
+            ):
+                kernel.compile(signature)
 
 
 def compiled_inner(function: F) -> F:
