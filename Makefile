@@ -4,9 +4,15 @@ INSTALLED := .venv/.installed
 
 .PHONY: demo test lint install
 
+DEMO := sim.end=600 sim.drain=true seed=101,102,103
+
 demo: $(INSTALLED)
-	$(BIN)/shingo run -m network=grid experiment=street_rules sim.end=900 controller=webster,actuated,max_pressure,lookahead seed=101,102,103 hydra.sweep.dir=outputs/demo
-	$(BIN)/shingo report outputs/demo --baseline actuated --replay
+	$(BIN)/shingo run -m network=corridor controller=webster signals.cycle_s=40,60,80 $(DEMO) --out outputs/demo/corridor
+	$(BIN)/shingo validate outputs/demo/corridor
+	$(BIN)/shingo run -m network=yanai_city controller=existing $(DEMO) --out outputs/demo/ring
+	$(BIN)/shingo report outputs/demo/ring
+	$(BIN)/shingo run -m network=grid experiment=street_rules controller=actuated,lookahead $(DEMO) --out outputs/demo/grid
+	$(BIN)/shingo report outputs/demo/grid --replay
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n auto --dist worksteal

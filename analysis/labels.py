@@ -46,6 +46,7 @@ _SUFFIX_UNITS = {
 }
 _KEYS = {
     "network": ("scenario", ""),
+    "method": ("controller", ""),
     "wait_s": ("wait", "s"),
     "ring_share": ("share of ring flow", ""),
     "network.inputs": ("input files", ""),

@@ -11,7 +11,7 @@ from analysis.validation import percent_bias, points
 
 _MODELS = ("webster", "clayton_paper", "clayton", "yanai", "equilibrium", "ikuta")
 _MARKERS = "^sovDP"
-_MOST_WITH_BARS = 300
+_MOST_WITH_BARS = 1000
 
 
 def _look(model: str, rows: pd.DataFrame) -> dict[str, str]:
@@ -24,20 +24,21 @@ def _look(model: str, rows: pd.DataFrame) -> dict[str, str]:
 def plot_agreement(ax: Axes, rows: pd.DataFrame) -> None:
     """A point for each place and setting, with SUMO's 95% interval. The line marks equality."""
     handles = {}
+    top = 1e-9
     for model, own in rows.groupby("model", sort=False):
         means = points(own)
+        top = max(top, 1.08 * means["predicted"].max(), 1.08 * means["simulated"].max())
         is_crowded = len(means) > _MOST_WITH_BARS
         handles[str(model)] = ax.errorbar(
             means["simulated"],
             means["predicted"],
             xerr=None if is_crowded else means["ci95"],
             ls="",
-            elinewidth=0.4,
-            markersize=1.5 if is_crowded else 3,
+            elinewidth=0.3,
+            markersize=1.5 if len(means) > 100 else 3,
             alpha=0.75,
             **_look(str(model), rows),  # type: ignore[arg-type]
         )
-    top = 1.05 * max(rows["predicted"].max(), rows["simulated"].max(), 1e-9)
     ax.axline((0, 0), slope=1, color="0.6", lw=0.6, zorder=0)
     quantity = plain(Words(rows).heading(rows["quantity"].iloc[0]))
     ax.set(xlabel=f"SUMO: {quantity}", ylabel="Predicted", xlim=(0, top), ylim=(0, top))
@@ -77,7 +78,8 @@ def plot_error(ax: Axes, rows: pd.DataFrame, key: str) -> None:
         found = {values[key]: percent_bias(x) for values, x in groups(own, [key])}
         means, half_widths, _ = np.transpose(list(found.values()))
         look = _look(str(model), rows)
-        handles[str(model)] = ax.errorbar(list(found), means, half_widths, **look)  # type: ignore[arg-type]
+        line = "-" if own[key].dtype.kind in "if" else ""
+        handles[str(model)] = ax.errorbar(list(found), means, half_widths, ls=line, **look)  # type: ignore[arg-type]
     ax.axhline(0, color="0.6", lw=0.6)
     kind = "Absolute error" if has_many_places else "Predicted less SUMO"
     ax.set(xlabel=plain(words.heading(key)), ylabel=f"{kind} (% of SUMO)")

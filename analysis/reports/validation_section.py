@@ -128,7 +128,7 @@ def _figures(document: Document, rows: pd.DataFrame) -> None:
 
 def _along_keys(document: Document, rows: pd.DataFrame, stem: str) -> None:
     words = Words(rows)
-    swept = [key for key in [*factors(rows), "controller"] if rows[key].nunique() > 1]
+    swept = [key for key in [*factors(rows), "method"] if rows[key].nunique() > 1]
     for count, key in enumerate(swept[:_MOST_KEYS], start=1):
         own = rows[rows[key].notna()]
         is_number = own[key].dtype.kind in "if"

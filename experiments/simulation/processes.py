@@ -23,6 +23,7 @@ from experiments.simulation.simulate import ShareDone
 from networks.errors import ShingoError
 
 _SET_PARENT_DEATH_SIGNAL = 1  # of Linux's prctl
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # a run makes many, and little garbage
 
 
 class Child:
@@ -64,6 +65,7 @@ def _live_and_exit(work: Callable[[Connection], object], pipe: Connection) -> No
     status = 1
     try:
         gc.freeze()  # the parent's objects are no garbage, and searching them would copy them
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         # Ctrl-C is for the parent, which passes it on once.
         signal.signal(signal.SIGINT, lambda *_: None)
         signal.signal(signal.SIGTERM, signal.default_int_handler)

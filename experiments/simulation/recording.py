@@ -186,12 +186,15 @@ class _Passages:
 
     def note(self, now_s: float, vehicle_ids: Sequence[str]) -> None:
         known = self._indices
-        indices = list(map(self._route_index, vehicle_ids))
-        has_moved_on = map(operator.ne, indices, map(known.get, vehicle_ids))
-        for name, index in compress(zip(vehicle_ids, indices, strict=True), has_moved_on):
+        route_index = self._route_index
+        has_moved_on = map(operator.ne, map(route_index, vehicle_ids), map(known.get, vehicle_ids))
+        lines = []
+        for name in compress(vehicle_ids, has_moved_on):
+            index = route_index(name)
             if name not in known:
                 self._wishes.meet(name)
             known[name] = index
             lost_s = self._lost_s(name) + self._wishes.forgiven_s.get(name, 0.0)
             totals = f"{lost_s:.3f} {self._driven_m(name):.2f} {self._stops.get(name, 0)}"
-            self._file.write(f"{index} {now_s:.10g} {totals} {name}\n")
+            lines.append(f"{index} {now_s:.10g} {totals} {name}\n")
+        self._file.write("".join(lines))

@@ -1,7 +1,6 @@
 """Fill a run folder so that it is either complete or visibly not."""
 
 import contextlib
-import gzip
 import importlib.metadata
 import os
 import platform
@@ -170,11 +169,7 @@ def _analysed(spec: RunSpec, simulated: Simulated, out: Path, started: float) ->
     in_force = rules_in_force(simulated.audited, rules.min_green, rules.min_red, rules.max_red)
     (out / run_folder.RULES).write_text(json_text(in_force, None), encoding="utf-8")
     (out / run_folder.CONFIG).write_text(config_text(spec.config), encoding="utf-8")
-    with (
-        xml_files.open_bytes(scenario.net_file) as source,
-        gzip.open(out / run_folder.NETWORK, "wb", compresslevel=1) as copy,
-    ):
-        shutil.copyfileobj(source, copy)
+    xml_files.pack(scenario.net_file, out / run_folder.NETWORK)
     metrics, breakdown = analyse(Run(out), scenario.roads)
     (out / run_folder.BREAKDOWN).write_text(json_text(breakdown, None), encoding="utf-8")
     record["files"] = sorted(file.name for file in out.iterdir())

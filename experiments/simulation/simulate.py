@@ -16,7 +16,12 @@ from experiments.simulation.checks import check_scenario, read_log, scenario_not
 from experiments.simulation.commuters import Commuters
 from experiments.simulation.recording import recording
 from experiments.simulation.step_loop import Actor, Ending, Outcome, run_steps, vehicles_now
-from experiments.simulation.sumo_options import recording_arguments, write_recorders, write_scenario
+from experiments.simulation.sumo_options import (
+    pack_trips,
+    recording_arguments,
+    write_recorders,
+    write_scenario,
+)
 from networks.building.route_flows import mean_route_flows
 from networks.building.saturation import Saturation, measure_saturation
 from networks.errors import ShingoError
@@ -200,6 +205,7 @@ def _one_day(
                 look(outcome.end_s, *vehicles_now(sumo))
             onlooker.finish()
 
+    pack_trips(out)
     if sim.warmup and outcome.end_s <= scenario.begin_s + sim.warmup:
         raise ShingoError(f"sim.warmup: the run ended at {outcome.end_s:g} s, within the warm-up")
     notices += stage.notices + read_log(log, scenario, stage.explained)

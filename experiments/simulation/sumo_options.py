@@ -30,6 +30,8 @@ _OVERRULED = re.compile(
     r"|(tripinfo|personinfo|vehroute|personroute|summary|statistic)-output.*"
 )
 _TRAJECTORY_OPTIONS = re.compile(r"fcd-output.*|device\.fcd\..*")
+# SUMO would start a new gzip stream for each trip, which is slow to write and to read.
+_PLAIN_TRIPS = "shingo.tripinfo.xml"
 
 
 def write_scenario(
@@ -86,7 +88,7 @@ def recording_arguments(config_file: Path, settings: Settings, out: Path) -> lis
         # SUMO puts the prefix between an output's folder and its name. Climbing to the root from
         # there also catches the outputs that no option or attribute names.
         "output-prefix": "../" * 40 + f"{out.resolve().relative_to(out.anchor).as_posix()}/",
-        "tripinfo-output": out / run_folder.TRIPINFO,
+        "tripinfo-output": out / _PLAIN_TRIPS,
         "tripinfo-output.write-unfinished": True,
         "tripinfo-output.write-undeparted": True,
         "vehroute-output": out / run_folder.ROUTES,
@@ -113,6 +115,12 @@ def recording_arguments(config_file: Path, settings: Settings, out: Path) -> lis
         for key, value in options.items()
         for word in (f"--{key}", str(value).lower() if isinstance(value, bool) else str(value))
     ]
+
+
+def pack_trips(out: Path) -> None:
+    """Give the trip records their place in the run folder, once SUMO has closed them."""
+    xml_files.pack(out / _PLAIN_TRIPS, out / run_folder.TRIPINFO)
+    (out / _PLAIN_TRIPS).unlink()
 
 
 def write_recorders(folder: Path) -> Path:

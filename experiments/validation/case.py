@@ -61,6 +61,12 @@ class Case:
     def end_s(self) -> float | None:
         return self.settings.sim.end or self.scenario.end_s
 
+    @property
+    def demand_end_s(self) -> float | None:
+        return min(
+            filter(None, [self.end_s, self.config["network"].get("duration_s")]), default=None
+        )
+
     @cached_property
     def routes(self) -> RouteFlows:
         """The mean flow on each route after the warm-up, in veh/h."""
@@ -69,8 +75,7 @@ class Case:
         is_steady = scenario.route_flows is not None and not self.config["network"].get("profile")
         if warmup_s and not is_steady:
             scenario = replace(scenario, begin_s=scenario.begin_s + warmup_s, route_flows=None)
-        ends_s = filter(None, [self.end_s, self.config["network"].get("duration_s")])
-        routes = mean_route_flows(scenario, min(ends_s, default=None))
+        routes = mean_route_flows(scenario, self.demand_end_s)
         if not any(routes.values()):
             raise NotApplicable("the scenario has no vehicles")
         return routes

@@ -1,6 +1,6 @@
 """What SUMO found, in the quantities and at the places that the models predict."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from statistics import fmean
@@ -35,10 +35,7 @@ def measure(run: Run, case: Case) -> Iterator[Measured]:
     yield from _rides(run, case, trips, journeys)
     yield Measured("delay_s", EVERYWHERE, "network", run.metrics["delay_s"])
     yield Measured("travel_time_s", EVERYWHERE, "network", fmean(x.travel_time_s for x in trips))
-    for edge in filter(run.roads.is_street, run.roads.edges):
-        figures = run.breakdown["edges"].get(edge, {"vehicles": 0})
-        flow_vph = figures.get("flow_vph", figures["vehicles"] / run.period.hours)
-        yield Measured("flow_vph", edge, "road", flow_vph * _open_end_factor(run, trips))
+    yield from _flows(run, case, trips, journeys)
     rings = run.metrics.get("rings", {})
     for name, ring in rings.items():
         yield Measured("ring_share", name, "ring", ring["share"])
@@ -47,12 +44,16 @@ def measure(run: Run, case: Case) -> Iterator[Measured]:
         yield Measured("busiest_ring", EVERYWHERE, "network", number)
 
 
-def _open_end_factor(run: Run, trips: Sequence[Trip]) -> float:
-    """A run that goes on after its last departure has that much more flow while there is demand."""
-    if any(not trip.arrived for trip in trips) or run.period.until_s < run.record["end_s"]:
-        return 1.0
-    demand_s = max(trip.due_s for trip in trips) - run.period.from_s
-    return 3600 * run.period.hours / demand_s if demand_s else 1.0
+def _flows(
+    run: Run, case: Case, trips: Sequence[Trip], journeys: Mapping[str, Journey]
+) -> Iterator[Measured]:
+    """The counted trips that left each road, per hour in which trips were due."""
+    until_s = case.demand_end_s or max(trip.due_s for trip in trips) + 1
+    hours = (until_s - run.period.from_s) / 3600
+    driven = (journeys[trip.id] for trip in trips if trip.id in journeys)
+    exits = Counter(edge for journey in driven for edge in journey.edges[: len(journey.exits_s)])
+    for edge in filter(run.roads.is_street, run.roads.edges):
+        yield Measured("flow_vph", edge, "road", exits[edge] / hours)
 
 
 def _waits(

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from analysis.validation import EVERYWHERE
+from controllers.clayton.area.elsewhere import edge_flows_vph
 from controllers.clayton.arterial import choose_arterial, find_hops
 from controllers.clayton.assumptions import Assumptions
 from controllers.clayton.model import ArterialModel
@@ -128,10 +129,14 @@ def _assumptions(case: Case) -> Assumptions:
 def _predictions(case: Case, results: Sequence[_LaneResult]) -> Iterator[Prediction]:
     """Give the wait at each place and per trip, and the flow that each approach serves."""
     by_place = defaultdict(list)
-    served_vph: dict[str, float] = defaultdict(float)
+    flows_vph = edge_flows_vph(case.routes)
+    served_vph: dict[str, float] = {}
+    is_cut = case.end_s is not None and not case.settings.sim.drain
     for result in results:
         line = case.places.by_lane[result.lane]
-        served_vph[line.approach] += result.flow_vph / max(result.degree_of_saturation, 1.0)
+        served_vph.setdefault(line.approach, flows_vph[line.approach])
+        if is_cut and result.degree_of_saturation > 1:
+            served_vph[line.approach] -= result.flow_vph * (1 - 1 / result.degree_of_saturation)
         for place in line:
             by_place[place].append(result)
     yield Prediction("wait_s", EVERYWHERE, _wait_s_per_h(results) / sum(case.routes.values()))

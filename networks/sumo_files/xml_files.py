@@ -2,6 +2,7 @@
 
 import gzip
 import html
+import shutil
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -22,6 +23,12 @@ def open_bytes(path: Path) -> IO[bytes] | gzip.GzipFile:
     with path.open("rb") as file:
         packed = file.read(2) == b"\x1f\x8b"
     return gzip.open(path) if packed else path.open("rb")
+
+
+def pack(source: Path, target: Path) -> None:
+    """Write a gzipped copy, for speed rather than size."""
+    with open_bytes(source) as file, gzip.open(target, "wb", compresslevel=1) as copy:
+        shutil.copyfileobj(file, copy)
 
 
 def children(path: Path) -> Iterator[Element]:
