@@ -22,6 +22,7 @@ _MEANS_OVER = {
     "vehicles": ("delay_s", "delay_p95_s", "stops", "mean_speed_mps"),
     "pedestrians": ("pedestrian_delay_s",),
 }
+_BEFORE_FORMAT_3 = {"drivers.name": "own", "drivers.heavy_share": 0, "incident.name": "none"}
 _GROUPS = ("network", "controller")
 
 
@@ -121,7 +122,7 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
 
 
 def _read(run: Run) -> tuple[dict[str, Any], dict[str, Any], dict[str, Origin]]:
-    config = {"network.name": "unknown", "controller.name": "unknown"}
+    config = {"network.name": "unknown", "controller.name": "unknown", **_BEFORE_FORMAT_3}
     result: dict[str, Any] = {_OUTCOME: "failed" if run.failure else "not run"}
     reason, origin = run.failure, {}
     try:
@@ -138,6 +139,7 @@ def _read(run: Run) -> tuple[dict[str, Any], dict[str, Any], dict[str, Origin]]:
 def _scalars(run: Run) -> dict[str, Any]:
     metrics = {**run.metrics, "cut_short": is_cut_short(run), "wall_s": run.record.get("wall_s")}
     del metrics["format_version"]
+    metrics["saturation_vph"] = run.record.get("saturation_vph")
     metrics.setdefault(
         "unserved_percent", unserved_percent(metrics["vehicles"], metrics["arrived"])
     )
@@ -162,7 +164,10 @@ def _swept_keys(configs: list[dict[str, Any]]) -> dict[str, set[object]]:
         group = key.partition(".")[0]
         values: dict[object, set[object]] = {}
         for config in readable:
-            values.setdefault(config.get(f"{group}.name"), set()).add(config.get(key))
+            # Networks and controllers have columns of their own. Other groups' names are keys.
+            is_own_key = key == f"{group}.name" and group not in _GROUPS
+            choice = None if is_own_key else config.get(f"{group}.name")
+            values.setdefault(choice, set()).add(config.get(key))
         if key != "seed" and (names := {name for name, found in values.items() if len(found) > 1}):
             swept[key] = names
     return swept

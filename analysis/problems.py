@@ -103,6 +103,8 @@ def problems(run: Run) -> dict[str, str]:
             f"{unserved} of {vehicles} vehicles had not arrived by the end, and "
             f"{metrics['not_inserted']} had not entered; their delay counts only until then"
         )
+    if run.config.get("drivers", {}).get("models") and metrics["collisions"]:
+        found["collisions"] = f"there were {metrics['collisions']} collisions; try a shorter step"
     if metrics["teleports"]:
         found["teleports"] = f"SUMO teleported {metrics['teleports']} stuck vehicles"
     if removed := metrics.get("removed"):

@@ -1,5 +1,6 @@
 """A run folder: the names of its files, and a reader."""
 
+import gzip
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import astuple, dataclass, fields
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from analysis.outputs import Trip, TripRecords, read_trip_records
 from networks.errors import ShingoError
+from networks.incidents import STALLED_ID
 from networks.sumo_files.roads import Roads, read_roads
 
 if TYPE_CHECKING:
@@ -33,6 +35,7 @@ PASSAGES = "passages.txt.gz"
 STANDSTILLS = "standstills.txt.gz"
 WAITS = "waits.txt.gz"
 FORGIVEN = "forgiven.json"
+DECISIONS = "decisions.jsonl.gz"
 TRAJECTORIES = "trajectories.xml.gz"
 RULES = "rules.json"
 CHOSEN_ROUTES = "chosen.rou.xml.gz"  # the demand, after drivers have re-routed
@@ -40,7 +43,7 @@ REPLACED = ".replaced"  # a folder for the last result, until the new one is com
 FILES = (
     *(CONFIG, METRICS, BREAKDOWN, RECORD, ERROR, LOG, NETWORK, PROGRAMS, RULES, CHOSEN_ROUTES),
     *(TRIPINFO, SIGNALS, ROUTES, SUMMARY, STATISTICS, TRAJECTORIES),
-    *(PASSAGES, STANDSTILLS, WAITS, FORGIVEN),
+    *(PASSAGES, STANDSTILLS, WAITS, FORGIVEN, DECISIONS),
 )
 
 
@@ -181,7 +184,7 @@ class Run:
 
     def counted(self, records: TripRecords) -> tuple[list[Trip], list[float]]:
         """Of all of SUMO's records, those that `read_trips` gives."""
-        never_called = set(self.record.get("never_called", ()))
+        never_called = {*self.record.get("never_called", ()), STALLED_ID}
         # Without a warm-up every inserted vehicle counts, even one from a loaded state.
         counts_all = not self.config["sim"]["warmup"]
         trips = [
@@ -200,6 +203,19 @@ class Run:
     def junctions(self) -> "pd.DataFrame":
         """Vehicles, delay and stops at each junction."""
         return self._table("junctions")
+
+    def decisions(self) -> "pd.DataFrame":
+        """A row for each signal and second, and a column for each value that was noted."""
+        import pandas as pd
+
+        if not (self.folder / DECISIONS).exists():
+            raise ShingoError(f"{self.folder}: it has no trace; run it with sim.trace=true")
+        with gzip.open(self.folder / DECISIONS, "rt", encoding="utf-8") as file:
+            rows = list(map(json.loads, file))
+        for row in rows:
+            notes = row.pop("notes")
+            row |= {f"note_{key}" if key in row else key: value for key, value in notes.items()}
+        return pd.DataFrame(rows)
 
     def _table(self, name: str) -> "pd.DataFrame":
         import pandas as pd

@@ -16,6 +16,8 @@ from networks.errors import ShingoError
 from networks.params import suggestion
 
 ALPHA = 0.05
+MOST_SEEDS = 1000
+_POWER = 0.8
 
 
 class Estimate(NamedTuple):
@@ -88,6 +90,17 @@ def paired_p_value(differences: ArrayLike) -> float:
     if d.std() == 0:
         return float(d[0] == 0)
     return float(2 * stdtr(len(d) - 1, -abs(d.mean()) / d.std(ddof=1) * math.sqrt(len(d))))
+
+
+def seeds_needed(differences: ArrayLike, alpha: float = ALPHA) -> float:
+    """How many pairs a t test needs for a power of 80%, if the true effect is the one seen."""
+    d = np.asarray(differences, dtype=np.float64)
+    if len(d) < 2 or not d.std():
+        return math.nan
+    counts = np.arange(len(d) + 1, MOST_SEEDS + 1)
+    detectable = (stdtrit(counts - 1, 1 - alpha / 2) + stdtrit(counts - 1, _POWER)) / counts**0.5
+    enough = counts[detectable <= abs(d.mean()) / d.std(ddof=1)]
+    return float(enough[0]) if len(enough) else math.inf
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -181,7 +194,8 @@ def compare(runs: pd.DataFrame, baseline: str, metric: str = "delay_s") -> pd.Da
     half-width `ci95` both follow Holm's correction for all the comparisons in the table, so they
     agree. `ratio` is that of the means, with Fieller's interval at the same level. Where a run of
     either side was cut short there is no difference, and `cut_short` counts those runs.
-    `end_matters` marks the comparisons that `sim.drain` could change.
+    `end_matters` marks the comparisons that `sim.drain` could change, and `seeds_needed` says how
+    many seeds an undecided one would take.
     """
     keys = [*settings(runs), "controller"]
     key, level = _find_baseline(runs, keys, baseline)
@@ -209,6 +223,9 @@ def compare(runs: pd.DataFrame, baseline: str, metric: str = "delay_s") -> pd.Da
                 "ratio_low": ratio.low,
                 "ratio_high": ratio.high,
                 "end_matters": pair.end_matters(),
+                "seeds_needed": seeds_needed(own["ours"] - own["theirs"], alpha)
+                if p_holm >= ALPHA
+                else math.nan,
             }
         )
     return pd.DataFrame(rows)

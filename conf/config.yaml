@@ -2,6 +2,8 @@ defaults:
   - _self_
   - network: grid
   - controller: max_pressure
+  - drivers: own
+  - incident: none
   - experiment: null
   - override hydra/launcher: joblib
   - override hydra/hydra_logging: none
@@ -25,9 +27,11 @@ sim:
   reroute_days: 0  # days before the one that is measured, after each of which drivers re-route
   tolls: false  # on those days, drivers also weigh the delay that they cause others
   teleport: null  # s before SUMO moves a stuck vehicle; -1 is never; null is the scenario's, or never
+  unblock_s: null  # s after which a vehicle stuck in a wrong lane or a junction no longer blocks; null is never
   gridlock: 300  # s that a vehicle must have stood, at the end, for the run to be flagged
   check_junctions: false  # also detect collisions inside junctions
   trajectories: false  # record every position, for exact time-space diagrams
+  trace: false  # record every decision, for Run.decisions() and `shingo explain`
   emissions: false  # also report CO₂, from SUMO's emission model
   backend: libsumo  # libsumo or traci; the results are the same
   gui: false  # show the run in sumo-gui, through traci

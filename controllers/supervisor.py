@@ -2,9 +2,10 @@
 
 import math
 import numbers
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from controllers.lights.turn_guard import guarded_turns, turns_first
 from controllers.sensing.sensors import Probe, Sensors
 from controllers.sensing.signal_view import SignalView
 from networks.errors import ShingoError
+from networks.incidents import Incident
 from networks.signals.model import Phase, Signal
 
 
@@ -31,10 +33,30 @@ class _Controlled:
     guarded_turns: Phase  # those that get a protected green as soon as someone comes
 
 
+class Decision(NamedTuple):
+    observation: Observation
+    asked: Phase
+    target: Phase  # what the lights were told
+    rule: str | None  # that kept them from showing what was asked
+
+
+Tracer = Callable[[Decision], None]
+
+
 class Supervisor:
     """Once a second it reads the sensors and asks the controller. Every step it sets the lights."""
 
-    def __init__(self, controller: Controller, context: Context, probe: Probe) -> None:
+    def __init__(
+        self,
+        controller: Controller,
+        context: Context,
+        probe: Probe,
+        incident: Incident | None = None,
+        tracer: Tracer | None = None,
+    ) -> None:
+        self.overruled: Counter[tuple[str, str]] = Counter()  # decisions, by signal and rule
+        self._tracer = tracer
+        self._incident = incident
         self._controller = controller
         self._max_hold_s = context.rules.max_hold
         self._sensors = Sensors(context, probe)
@@ -61,42 +83,72 @@ class Supervisor:
         self, now_s: float, vehicle_ids: Sequence[str], speeds_mps: Sequence[float]
     ) -> Iterator[tuple[str, str]]:
         """Yield the id and the new state string of each signal whose lights change now."""
+        asked = []
         if self._ticker.is_due(now_s):
             self.observe(now_s, vehicle_ids, speeds_mps)
             self._controller.sense(self._observations)
-            for controlled in self._controlled:
-                self._decide(controlled, now_s)
+            asked = [self._decide(controlled, now_s) for controlled in self._controlled]
         for controlled in self._controlled:
             lights = controlled.lights
             state = None if lights.is_settled else lights.advance(now_s)
             if state:
                 yield lights.signal.id, state
+        for controlled, (wanted, rule) in zip(self._controlled, asked, strict=False):
+            if rule or self._tracer or controlled.lights.is_held:
+                self._record(controlled, wanted, rule)
+
+    def _record(self, controlled: _Controlled, wanted: Phase, rule: str | None) -> None:
+        lights = controlled.lights
+        rule = rule or ("max_hold" if lights.is_held else None)
+        if rule:
+            self.overruled[lights.signal.id, rule] += 1
+        if self._tracer:
+            if not rule and not wanted <= lights.green:
+                rule = "min_green" if lights.is_leaving else "clearance"
+            self._tracer(Decision(controlled.observation, wanted, lights.target, rule))
 
     def observe(
         self, now_s: float, vehicle_ids: Sequence[str], speeds_mps: Sequence[float]
     ) -> None:
-        self._sensors.read(vehicle_ids, speeds_mps)
+        failure = self._incident
+        if failure and failure.signal in self._sensors.views and failure.is_on(now_s):
+            self._sensors.read_without(failure.signal or "", vehicle_ids, speeds_mps)
+        else:
+            self._sensors.read(vehicle_ids, speeds_mps)
         for observation in self._observations.values():
             observation.time_s = now_s
+            if self._tracer:
+                observation.notes = {}
         for controlled in self._controlled:
             observation, lights = controlled.observation, controlled.lights
             observation.target = lights.target
             observation.can_switch = lights.switchable_s <= now_s + EPSILON_S
 
-    def _decide(self, controlled: _Controlled, now_s: float) -> None:
-        """The maximum red comes first, then the guarded turns, and then the controller's wish."""
+    def _decide(self, controlled: _Controlled, now_s: float) -> tuple[Phase, str | None]:
+        """Aim the lights. Returns the controller's wish, and the rule that overruled it.
+
+        The maximum red comes first, then the guarded turns, and then that wish.
+        """
         observation, view, lights = controlled.observation, controlled.view, controlled.lights
         request = self._controller.decide(observation)
+        is_unchanged = type(request) is frozenset and request == lights.target
+        wanted = lights.target if is_unchanged else self._as_set(request, observation)
         overdue = controlled.red_guard.forced(now_s, lights.green, view.halted, view.present)
         lights.hold_for(view.obstructed, 0.0 if overdue else self._max_hold_s)
         turns = [i for i in controlled.guarded_turns if view.present >> i & 1]
         if overdue:
+            rule = "max_red"
             lights.aim(overdue)
         elif turns:
-            wanted = self._as_set(request, observation)
+            rule = "short_road"
             lights.aim(turns_first(lights.signal, frozenset(turns), wanted))
-        elif type(request) is not frozenset or request != lights.target:
-            self._follow(lights, self._as_set(request, observation))
+        else:
+            rule = "conflict"
+            self._follow(lights, wanted)
+        if wanted <= lights.target:
+            return wanted, None
+        is_dropped = any(lights.signal.movements[i].connections for i in wanted - lights.target)
+        return wanted, rule if is_dropped else None
 
     def _follow(self, lights: Transitions, wanted: Phase) -> None:
         if wanted == lights.target:

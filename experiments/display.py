@@ -73,6 +73,8 @@ def run_summary(run: Run) -> str:
             lines.append(f"  {name:<22}{text:>10}")
     lines += [f"Note: {notice}" for notice in run.record["notices"]]
     lines += [f"Warning: {problem}." for problem in problems(run).values()]
+    if metrics["gridlock"] or run.record.get("lockups"):
+        lines.append("Note: `shingo explain` says where and when it locked up")
     if cut := cut_warning(run):
         lines.append(f"Warning: {cut}.")
     return "\n".join([*lines, f"Wrote {run.folder} in {run.record['wall_s']:.1f} s"])

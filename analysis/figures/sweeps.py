@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from analysis.collection import factors, settings
-from analysis.figures.style import legend, looks, plain
+from analysis.figures.style import legend, looks, plain, ratio_bars
 from analysis.labels import Words
 from analysis.run_folder import Run
 from analysis.statistics import estimate, groups
@@ -54,6 +54,33 @@ def plot_comparison(
     ax.set_xlim(left=0)
     if varying:
         _legend_above(ax, handles)
+
+
+def plot_ratios(ax: Axes, comparisons: pd.DataFrame, runs: pd.DataFrame) -> None:
+    """The ratios of `compare(runs, ...)`, in a row for each condition."""
+    style = looks(runs["controller"])
+    words = Words(runs)
+    controllers = sorted(set(comparisons["controller"]), key=words.rank)
+    handles = {}
+    labels = []
+    for row, (values, own) in enumerate(groups(comparisons, _varying(runs, settings(runs)))):
+        labels.append(
+            plain("\n".join(filter(None, (words.setting({k: v}) for k, v in values.items()))))
+        )
+        for found in own.to_dict("records"):
+            name = found["controller"]
+            shift = 0.75 * ((controllers.index(name) + 0.5) / len(controllers) - 0.5)
+            bars = ratio_bars([(found["ratio"], max(found["ratio_low"], 0), found["ratio_high"])])
+            handles[words.name(name)] = ax.errorbar(
+                found["ratio"], row + shift, xerr=bars, ls="", **style[name]
+            )
+        if row % 2:
+            ax.axhspan(row - 0.5, row + 0.5, color="0.95", zorder=0)
+    ax.axvline(1, color="0.5", lw=0.6)
+    ax.set_yticks(range(len(labels)), labels)
+    baseline = plain(words.name(comparisons["baseline"].iloc[0]))
+    ax.set(xlabel=f"Ratio to {baseline}", ylim=(len(labels) - 0.5, -0.5))
+    _legend_above(ax, handles)
 
 
 def plot_against(

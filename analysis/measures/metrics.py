@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from analysis import outputs, run_folder
-from analysis.measures import earlier_formats, places
+from analysis.measures import disruptions, earlier_formats, places
 from analysis.measures.ledger import balance
 from analysis.measures.queues import over_time, read_counts
 from analysis.measures.rings import ring_metrics
@@ -61,6 +61,7 @@ def analyse(run: Run, roads: Roads | None = None) -> tuple[dict[str, Any], dict[
         metrics["ledger"] = balance(records, totals, run.record)
 
     if version >= 3:
+        metrics |= disruptions.recovery(run, counts) | disruptions.unblockings(run)
         edges = places.edge_totals(run, trips, journeys)
     else:
         edges = earlier_formats.edge_totals(run, roads)

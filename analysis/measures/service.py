@@ -7,6 +7,7 @@ from statistics import fmean
 from analysis.measures.queues import Counts, mean_queue
 from analysis.outputs import Trip, TripRecords
 from analysis.run_folder import Run
+from networks.incidents import STALLED_ID
 
 
 def service_metrics(
@@ -37,7 +38,11 @@ def unserved_percent(vehicles: int, arrived: int) -> float | None:
 
 def throughput_vph(run: Run, records: TripRecords) -> float | None:
     """The rate of arrivals in the measured period, of vehicles from the warm-up too."""
-    times_s = (trip.arrival_s for trip in records.trips if trip.arrival_s is not None)
+    times_s = (
+        trip.arrival_s
+        for trip in records.trips
+        if trip.arrival_s is not None and trip.id != STALLED_ID
+    )
     arrivals = sum(map(run.period.holds, times_s))
     return arrivals / run.period.hours if run.period.hours > 0 else None
 

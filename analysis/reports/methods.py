@@ -87,6 +87,8 @@ def _paragraphs(runs: pd.DataFrame) -> list[str]:
         _INTERVALS if len(seeds) > 1 else "With one seed there is no interval and no test.",
         _outcomes(runs),
     ]
+    if "unblocked" in complete:
+        analysis.append(f"In all, {complete['unblocked'].sum():,.0f} vehicles were unblocked.")
     if len({own.get("shingo_code") for own in versions}) > 1:
         analysis.append("The runs were not all made with the same revision of shingo's code.")
     return [" ".join(sentences) for sentences in (scenario, control, analysis)]

@@ -9,7 +9,7 @@ const SIZES_M = {
 };
 const LETTERS = { O: "G", o: "g", Y: "y" };
 const LIGHT_NAMES = { G: "green", g: "green, giving way", y: "amber", r: "red" };
-const CHART_LEFT_PX = 46, CHART_RIGHT_PX = 12, NEAR_PX = 10;
+const CHART_LEFT_PX = 46, CHART_RIGHT_PX = 12, NEAR_PX = 10, CLOSE_UP_PX_PER_M = 5;
 const begin = Math.min(...runs.map((run) => run.begin));
 const end = Math.max(...runs.map((run) => run.end));
 const view = { x: 0, y: 0, scale: 1 };
@@ -220,8 +220,18 @@ function listen(run) {
   });
 }
 
+// An address that ends in #t=600&x=120&y=80 opens at that time and place.
+function followAddress() {
+  const wanted = new URLSearchParams(location.hash.slice(1));
+  const [t, x, y] = ["t", "x", "y"].map((key) => Number.parseFloat(wanted.get(key)));
+  if (Number.isFinite(t)) seek(t);
+  if (Number.isFinite(x + y)) Object.assign(view, { x, y, scale: CLOSE_UP_PX_PER_M });
+}
+
 runs.forEach(prepare);
 fit();
+followAddress();
+on(window, "hashchange", followAddress);
 Object.assign(element("time"), { min: begin, max: end });
 on(element("time"), "input", (event) => seek(Number(event.target.value)));
 on(element("play"), "click", togglePlaying);

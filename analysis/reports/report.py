@@ -9,7 +9,9 @@ import pandas as pd
 from analysis.collection import completed, load_runs, reported_metrics, write_csv
 from analysis.labels import Words, presented
 from analysis.problems import idle_keys, is_cut_noticeably
+from analysis.reports.conditions_section import write_conditions
 from analysis.reports.document import Document
+from analysis.reports.explanations_section import write_explanations
 from analysis.reports.methods import write_methods
 from analysis.reports.replay import is_replay
 from analysis.reports.result_figures import draw_figures
@@ -33,6 +35,7 @@ _USUAL = (
     "throughput_vph",
     "pedestrian_delay_s",
     "co2_kg",
+    "unblocked",
     "busiest_ring_ratio",
 )
 _MANIFEST = ".files"
@@ -67,9 +70,11 @@ def write_report(
     try:
         document = Document(draft, f"Results of {folder.resolve().name}")
         _tables(document, runs, shown, baseline or usual_baseline(runs), metrics is None)
+        write_conditions(document, runs, baseline or usual_baseline(runs), shown[0])
         write_validation(document, runs, folder)
         if len(driven := runs[runs["delay_s"].notna()]):
             draw_figures(document, driven, shown[:2], route, signal_id)
+        write_explanations(document, runs)
         _replays(document, folder)
         write_methods(document, runs)
         document.write_page()

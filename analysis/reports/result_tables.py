@@ -13,7 +13,7 @@ from analysis.problems import problems
 from analysis.provenance import CODE, INPUTS
 from analysis.reports.tables import Table, cell, number
 from analysis.run_folder import Run
-from analysis.statistics import estimate, groups, mean_interval, summarise
+from analysis.statistics import MOST_SEEDS, estimate, groups, mean_interval, summarise
 
 _TROUBLES = ("failed", "gridlocked", "teleporting", "cut_short")
 _NO_FIGURE = " Where a run locked up and was cut short there is no figure; set sim.end to get one."
@@ -73,12 +73,14 @@ def comparison_table(runs: pd.DataFrame, comparisons: pd.DataFrame) -> Table:
             number(row["difference"], row["ci95"]),
             "–" if pd.isna(row["percent"]) else f"{row['percent']:+.1f}%".replace("-", "−"),
             "<0.001" if row["p_holm"] < 0.001 else number(row["p_holm"]),
+            f"over {MOST_SEEDS}" if row["seeds_needed"] > MOST_SEEDS else cell(row["seeds_needed"]),
         ]
         for row in comparisons.to_dict("records")
     ]
     caption = (
         f"Differences from {against}, paired by seed. For each metric, the p-values and the 95% "
-        "intervals follow Holm's correction."
+        "intervals follow Holm's correction. An undecided comparison needs so many seeds for a "
+        "power of 80%, if the difference seen is the true one."
     )
     if comparisons["end_matters"].any():
         caption += (
@@ -90,7 +92,9 @@ def comparison_table(runs: pd.DataFrame, comparisons: pd.DataFrame) -> Table:
     if comparisons["cut_short"].any():
         caption += _NO_FIGURE
     return Table(
-        caption, [*map(words.heading, keys), "Metric", "Pairs", "Difference", "Change", "p"], rows
+        caption,
+        [*map(words.heading, keys), "Metric", "Pairs", "Difference", "Change", "p", "Seeds needed"],
+        rows,
     )
 
 

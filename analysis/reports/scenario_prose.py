@@ -55,6 +55,11 @@ def network_sentences(name: str, runs: list[Run]) -> str:
     vehicles = _span(run.metrics["vehicles"] for run in runs)
     distinct = {str(run.config["network"]): run for run in runs}.values()
     drivers = "SUMO's Krauss model" if kind in _GENERATED else "the scenario's own vehicle types"
+    if any(run.config.get("drivers", {}).get("models") for run in runs):
+        drivers += ", unless another model is named below"
+    flows_vph = [round(x) for run in runs if (x := run.record.get("saturation_vph"))]
+    if flows_vph:
+        drivers += f", and a queue of them discharged {_span(flows_vph)} veh/h per lane"
     return (
         f"The scenario {name} is {_NETWORKS.get(kind, 'a network')}, with "
         f"{_size([run.roads for run in distinct])}. Its settings were: "

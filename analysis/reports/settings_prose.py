@@ -11,7 +11,15 @@ from analysis.labels import plain_value, words_and_unit
 Config = Mapping[str, Any]
 """A run's config, by dotted keys."""
 
-NO_BEARING = ("sim.trajectories", "sim.backend", "sim.gui", "network.name", "controller.name")
+NO_BEARING = (
+    "sim.trajectories",
+    "sim.trace",
+    "drivers.name",
+    "sim.backend",
+    "sim.gui",
+    "network.name",
+    "controller.name",
+)
 _PLACEHOLDER = re.compile(r"\{([\w.]+)\}")
 _FILES = ("path", "table", "counts", "routes", "additional", "conflicts", "programs")
 
@@ -49,6 +57,19 @@ _SIMULATION = (
     _Sentence("Drivers chose their routes over {sim.reroute_days} earlier days."),
     _Sentence("They paid marginal-cost tolls.", lambda c: c.get("sim.tolls")),
     _Sentence("Teleporting was {sim.teleport}.", _always),
+    _Sentence(
+        "After {sim.unblock_s}, a vehicle that stood inside a junction could be passed, and one "
+        "that had stood so long on green at the end of a wrong lane was moved on to its next road."
+    ),
+    _Sentence("The car-following models and their shares were: {drivers.models}."),
+    _Sentence("Every driver's desired headway was {drivers.headway_s}."),
+    _Sentence("Every driver's reaction time was {drivers.reaction_s}."),
+    _Sentence("A share of {drivers.heavy_share} of the cars was replaced by trucks."),
+    _Sentence(
+        "There was an incident, of which no controller was told: {incident}. What is not set was "
+        "drawn by the seed.",
+        lambda c: c.get("incident.name", "none") != "none",
+    ),
     _Sentence("Collisions inside junctions were detected.", lambda c: c["sim.check_junctions"]),
     _Sentence(
         "A share of {advice.share} of the {advice.vehicle_class} vehicles followed speed advice "
@@ -170,7 +191,7 @@ def _applies(sentence: _Sentence, config: Config) -> bool:
 def _value(config: Config, key: str) -> Any:
     """A mapping, which the dotted keys have taken apart, is listed as text."""
     parts = [
-        f"{name.removeprefix(f'{key}.')} {plain_value(value)}"
+        f"{name.removeprefix(f'{key}.')} {'not set' if value is None else plain_value(value)}"
         for name, value in config.items()
         if name.startswith(f"{key}.")
     ]

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 
 from analysis.reports import latex
 
-_NUMBER = re.compile(r"[-+−<]?[\d.,]+%?( ± [\d.,]+| \([\d.]+ to [\d.]+\)| \(unbounded\))?|–|")
+_NUMBER = re.compile(
+    r"(over |[-+−<])?[\d.,]+%?( ± [\d.,]+| \([\d.]+ to [\d.]+\)| \(unbounded\))?|–|"
+)
 
 
 @dataclass(frozen=True)

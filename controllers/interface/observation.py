@@ -69,7 +69,7 @@ class View(Protocol):
     def count(self, within_m: float) -> Floats: ...
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, repr=False)
 class Observation:
     """Valid during one call of `Controller.decide`; copy what you want to keep."""
 
@@ -80,6 +80,38 @@ class Observation:
     can_switch: bool  # the whole target is green and has had its minimum green
     others: Mapping[str, "Observation"]  # every signal's observation, by id
     _view: View
+    notes: dict[str, object] | None = None  # of this decision, while `sim.trace` is on
+
+    def note(self, **values: object) -> None:
+        """Add values of your own to this decision's row of the trace, if there is one."""
+        if self.notes is not None:
+            self.notes.update(values)
+
+    def __repr__(self) -> str:
+        """A table with a row for each movement."""
+        vehicles = self.vehicles
+        halted = (vehicles.speed_mps < HALTED_MPS) @ vehicles.shares + self.pedestrians
+        counts = self.count()
+        rows = [("movement", "from", "to", "turn", "light", "seen", "halted", "nearest_m")]
+        for movement in (m for m in self.signal.movements if m.connections):
+            i, way = movement.index, movement.connections[0]
+            distances_m = vehicles.distance_m[vehicles.shares[:, i] > 0]
+            nearest = f"{distances_m.min():.0f}" if len(distances_m) else "-"
+            figures = (f"{counts[i]:.1f}", f"{halted[i]:.1f}", nearest)
+            rows.append(
+                (str(i), way.source.id, way.target.edge, way.turn, self._light(i), *figures)
+            )
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        switching = "can switch" if self.can_switch else "cannot switch yet"
+        title = f"Signal {self.signal.id} at {self.time_s:g} s, {switching}"
+        return "\n".join([title, *("  ".join(map(str.rjust, row, widths)) for row in rows)])
+
+    def _light(self, index: int) -> str:
+        if index in self.lights.green:
+            return "green" if index in self.lights.protected else "yielding"
+        if index in self.target:
+            return "next"
+        return "clearing" if self.lights.clear_s[index] > self.time_s else "red"
 
     @property
     def vehicles(self) -> Vehicles:

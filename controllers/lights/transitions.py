@@ -30,6 +30,7 @@ class Transitions:
         self.clear_s = [-math.inf] * size
         self.switchable_s = -math.inf  # when the whole target has had its minimum green
         self.is_settled = False  # nothing changes until the target does
+        self.is_held = False  # a green waits only because a foe is stuck in the junction
         self._step_s = step_s
         self._min_green_s = self._whole_steps_s(rules.min_green)
         self._min_red_s = max(self._whole_steps_s(rules.min_red), step_s)
@@ -47,6 +48,11 @@ class Transitions:
             m.ends_with | {other.index for other in movements if m.index in other.implies}
             for m in movements
         ]
+
+    @property
+    def is_leaving(self) -> bool:
+        """Some green still has to end before the target is reached."""
+        return bool(self._leaving)
 
     def hold_for(self, obstructed: Phase, max_hold_s: float) -> None:
         """Lengthen the clearance of movements whose vehicles are stuck inside the junction.
@@ -72,6 +78,7 @@ class Transitions:
         if self.is_settled:
             return None
         now_s += EPSILON_S
+        self.is_held = False
         if self._leaving:
             self._end_greens(now_s)
         self._clearing = frozenset(i for i in self._clearing if self.clear_s[i] > now_s)
@@ -131,9 +138,11 @@ class Transitions:
             i
             for i in self._goal - self.green - self._clearing
             if not movements[i].foes & in_the_way
-            and not movements[i].conflicts & stuck
             and self._amber_end_s[i] + self._min_red_s <= now_s
         }
+        held = {i for i in ready if movements[i].conflicts & stuck}
+        self.is_held = bool(held)
+        ready -= held
         lasting = ready | (self.green - self._leaving)
         started = frozenset(i for i in ready if movements[i].implies <= lasting)
         for i in started:

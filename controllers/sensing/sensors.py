@@ -144,6 +144,18 @@ class Sensors:
         if self._kerbs:
             self._read_kerbs()
 
+    def read_without(
+        self, signal_id: str, vehicle_ids: Sequence[str], speeds_mps: Sequence[float]
+    ) -> None:
+        """Read all, while one signal's sensors have failed. Its guards still work."""
+        view = self.views[signal_id]
+        crossed = view.crossed.copy()
+        self.read(vehicle_ids, speeds_mps)
+        view.crossed[:] = crossed
+        view.readings.clear()
+        view.pedestrians[:] = 0
+        view.anyone_walking = False
+
     def _new_track(self, vehicle_id: str) -> _Track:
         people = self._sensing.riders.get(self._probe.vehicle_class(vehicle_id), 1.0)
         track = _Track(next(self._serials), people, self._is_connected(vehicle_id))

@@ -75,7 +75,8 @@ def _choices(group: str) -> list[str]:
 
 def _parser() -> argparse.ArgumentParser:
     listing = "\n".join(
-        f"{group}: {', '.join(_choices(group))}" for group in ("network", "controller", "study")
+        f"{group}: {', '.join(_choices(group))}"
+        for group in ("network", "controller", "drivers", "incident", "study")
     )
     layout = argparse.RawDescriptionHelpFormatter
     parser = argparse.ArgumentParser(
@@ -223,6 +224,15 @@ def _parser() -> argparse.ArgumentParser:
     replay.add_argument("other", nargs="?", type=Path, help="a second, to play beside it")
     replay.add_argument("--out", type=Path, default=Path("replay.html"), help="(%(default)s)")
     replay.add_argument("-cd", "--config-dir", type=Path, help="where your own controller is")
+
+    explain = command("explain", "say where and when a run's delay arose, and what locked up")
+    explain.add_argument("run", type=Path, help="a run's folder")
+    explain.add_argument("--json", action="store_true", help="print the same as data")
+    explain.add_argument("--signal", help="draw this signal's lights, wishes and queues")
+    explain.add_argument("--at", type=float, help="around this time on the simulation clock")
+    explain.add_argument("--replay", action="store_true", help="write one that opens at a lock-up")
+    explain.add_argument("--out", type=Path, help="for those files (default the run's folder)")
+    explain.add_argument("-cd", "--config-dir", type=Path, help="where your own controller is")
 
     study = command("study", "run a named sweep and test its claims", listing.splitlines()[-1])
     study.add_argument("name")

@@ -27,16 +27,18 @@ def replay(runs: Sequence[Run], path: Path, config_dir: Path | None = None) -> P
         raise ShingoError(f"{runs[1].folder}: it is not on the network of {runs[0].folder}")
     with tempfile.TemporaryDirectory(prefix="shingo-") as scratch:
         shown = [
-            run if has_positions(run) else _repeated(run, Path(scratch, str(k)), config_dir)
+            run
+            if has_positions(run)
+            else repeated(run, "trajectories", Path(scratch, str(k)), config_dir)
             for k, run in enumerate(runs)
         ]
         return write_replay(shown, path)
 
 
-def _repeated(run: Run, folder: Path, config_dir: Path | None) -> Run:
-    """With trajectories. The run's own folder stays as it is."""
-    print(f"Repeating {run.folder.name} to get its trajectories", flush=True)
-    config = {**run.config, "sim": {**run.config["sim"], "trajectories": True, "gui": False}}
+def repeated(run: Run, record: str, folder: Path, config_dir: Path | None) -> Run:
+    """Run it again with the key `sim.RECORD` on. The run's own folder stays as it is."""
+    print(f"Repeating {run.folder.name} to get its {record}", flush=True)
+    config = {**run.config, "sim": {**run.config["sim"], record: True, "gui": False}}
     try:
         spec = make_spec(config, Composer(config_dir).code_dirs)
         runner.prepare(folder, spec.config)
@@ -44,11 +46,11 @@ def _repeated(run: Run, folder: Path, config_dir: Path | None) -> Run:
             again = processes.execute_apart(folder, spec, report)
     except ShingoError as error:
         raise ShingoError(
-            f"{run.folder}: it has no trajectories, and cannot be repeated: {error}"
+            f"{run.folder}: it has no {record}, and cannot be repeated: {error}"
         ) from None
     if (before_s := run.metrics["delay_s"] or 0) != (now_s := again.metrics["delay_s"] or 0):
         print(
-            f"Warning: the code or the inputs have changed since {run.folder.name}. The replay "
+            f"Warning: the code or the inputs have changed since {run.folder.name}. The repeat "
             f"shows a delay of {now_s:.1f} s, where it had {before_s:.1f} s."
         )
     return again

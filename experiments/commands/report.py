@@ -40,6 +40,8 @@ def main(arguments: Namespace) -> None:
         labels,
     )
     print(page.with_name("summary.md").read_text(encoding="utf-8"))
+    if (ranking := page.with_name("ranking.md")).exists():
+        print(ranking.read_text(encoding="utf-8"))
     if (warnings := page.with_name("warnings.md")).exists():
         print(warnings.read_text(encoding="utf-8"), end="")
     if (problems := page.with_name("problems.md")).exists():

@@ -136,7 +136,7 @@ class Composer:
         group, hint = key.partition(".")[0], ""
         with suppress(HydraException, ShingoError):
             known = self.keys(self.compose(chosen))
-            if group in GROUPS[:2] and key not in known:
+            if group in GROUPS[:-1] and key not in known:
                 options = (f"{group}={choice}" for choice in self.choices(group))
                 owners = [word for word in options if key in self._keys_with(word)]
                 hint = f"; it needs {' or '.join(owners)}" * bool(owners)

@@ -8,7 +8,7 @@ import json
 import sys
 import uuid
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -22,7 +22,9 @@ from experiments.config import user_code
 from experiments.config.composition import Config
 from experiments.config.user_code import Source
 from experiments.shadowing import INSTALL_ROOT, PACKAGES, hiding_files
+from networks.drivers import Drivers
 from networks.errors import ShingoError, describe
+from networks.incidents import Incident
 from networks.params import Bounds, NonNegative, Positive, build
 from networks.rings.ring_roads import Rings
 from networks.scenario import Network
@@ -53,6 +55,8 @@ class Sim:
     depart_lane: Literal["first", "free", "random", "allowed", "best", "best_prob"] | None = None
     depart_speed: NonNegative | Literal["max", "desired", "speedLimit", "avg"] | None = None
     tolls: bool = False
+    unblock_s: Annotated[float, Bounds(1)] | None = None
+    trace: bool = False
 
     def __post_init__(self) -> None:
         if self.tolls and not self.reroute_days:
@@ -67,6 +71,8 @@ class Settings:
     sensing: Sensing
     advice: Advice
     rings: Rings
+    drivers: Drivers = field(default_factory=Drivers)
+    incident: Incident = field(default_factory=Incident)
 
 
 @dataclass(frozen=True)

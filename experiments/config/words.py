@@ -11,7 +11,7 @@ from hydra.errors import HydraException
 
 from networks.errors import ShingoError
 
-GROUPS = ("network", "controller", "experiment")
+GROUPS = ("network", "controller", "drivers", "incident", "experiment")
 Overrides = str | Mapping[str, Any]
 """One `key=value`, or keys and their values."""
 

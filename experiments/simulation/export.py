@@ -14,6 +14,7 @@ from experiments.config.spec import RunSpec, Settings, instantiate, settings_of
 from experiments.simulation.simulate import build_scenario, scaled_by_sumo
 from experiments.simulation.sumo_options import write_scenario
 from networks.errors import ShingoError
+from networks.incidents import Incident
 from networks.scenario import Network, Scenario
 from networks.sumo_files import xml_files
 from networks.sumo_files.contents import file_hash
@@ -37,6 +38,8 @@ def export_run(run: Run, folder: Path) -> Path:
     for file in filter(None, [*network.input_files(), settings.signals.programs]):
         if run.record["input_hashes"].get(str(file), digest := file_hash(file)) != digest:
             raise ShingoError(f"{file}: it has changed since the run")
+    if run.record.get("moved_from_wrong_lanes"):
+        print("Note: plain SUMO will not move vehicles out of wrong lanes, as this run did")
     with _drafting(folder) as draft:
         scenario = _scenario_of(run, network, settings, draft.parent)
         programs = [*_planned(run), *_replayed(run, scenario)]
@@ -83,7 +86,9 @@ def _scenario_of(run: Run, network: Network, settings: Settings, folder: Path) -
     else:
         scenario = build_scenario(network, settings, folder)
     chosen = run.folder / run_folder.CHOSEN_ROUTES
-    return replace(scenario, route_files=(chosen.absolute(),)) if chosen.exists() else scenario
+    if chosen.exists():
+        scenario = replace(scenario, route_files=(chosen.absolute(),))
+    return Incident(**run.record.get("incident") or {}).added_to(scenario, settings.seed, folder)
 
 
 def _set_end(config_file: Path, end_s: float) -> None:

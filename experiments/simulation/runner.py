@@ -163,6 +163,7 @@ def _analysed(spec: RunSpec, simulated: Simulated, out: Path, started: float) ->
         "taken_over_signals": simulated.taken_over_signals,
         "notices": simulated.notices + _code_notices(spec),
         "route_gaps": list(simulated.route_gaps),
+        **simulated.findings,
     }
     (out / run_folder.RECORD).write_text(json_text(record), encoding="utf-8")
     rules = spec.settings.signals

@@ -2,10 +2,12 @@
 
 import functools
 import shutil
+from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from contextlib import ExitStack
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from analysis import run_folder
 from controllers.interface.methods import Context, Controller, Planner
@@ -14,6 +16,7 @@ from experiments.config.spec import RunSpec, Settings
 from experiments.simulation import backend
 from experiments.simulation.checks import check_scenario, read_log, scenario_notices
 from experiments.simulation.commuters import Commuters
+from experiments.simulation.lockups import LockupFinder
 from experiments.simulation.recording import recording
 from experiments.simulation.step_loop import Actor, Ending, Outcome, run_steps, vehicles_now
 from experiments.simulation.sumo_options import (
@@ -22,9 +25,12 @@ from experiments.simulation.sumo_options import (
     write_recorders,
     write_scenario,
 )
+from experiments.simulation.trace import tracing
+from experiments.simulation.unblocking import Unblocker
 from networks.building.route_flows import mean_route_flows
 from networks.building.saturation import Saturation, measure_saturation
 from networks.errors import ShingoError
+from networks.incidents import Incident
 from networks.scenario import Network, RouteFlows, Scenario
 from networks.signals.added_conflicts import with_conflicts
 from networks.signals.derivation import survey_signals
@@ -38,6 +44,7 @@ from networks.sumo_files.programs import (
     with_unused_names,
     write_programs,
 )
+from networks.sumo_files.staging import Stage
 
 ShareDone = Callable[[float | None], None]
 """Told the share of the run that is done, or None if the end is not known."""
@@ -62,6 +69,7 @@ class Simulated:
     controlled_signals: list[str]  # set from outside SUMO
     taken_over_signals: list[str]  # those, or the ones that a planner gave a program
     audited: list[Signal]  # all of those, and the ones that run `signals.programs`
+    findings: dict[str, object]  # further entries of run.json
     route_gaps: Sequence[float] = ()  # of each day, if drivers re-routed
 
 
@@ -72,6 +80,8 @@ def build_scenario(network: Network, settings: Settings, folder: Path) -> Scenar
     scenario = (scaled or network).build(settings.seed, settings.sim.end, folder)
     if scale is not None and scaled is None:
         scenario = scaled_by_sumo(scenario, scale)
+    step_s = settings.sim.step or scenario.step_s
+    scenario = settings.drivers.applied(scenario, step_s, folder / "drivers")
     if programs := settings.signals.programs:
         scenario = replace(scenario, additional_files=(*scenario.additional_files, programs))
     return scenario
@@ -103,9 +113,7 @@ def make_context(
 
     @functools.cache
     def saturation() -> Saturation | None:
-        if scenario.fleet is None:
-            return None
-        return measure_saturation(scenario.fleet, scenario.roads, step_s)
+        return None if scenario.fleet is None else measure_saturation(scenario, step_s)
 
     context = Context(
         scenario.roads, signals, rules, settings.sensing, step_s, settings.seed, saturation
@@ -123,8 +131,11 @@ def simulate(
     end_s = sim.end if sim.end is not None else scenario.end_s
     check_scenario(scenario, end_s, sim.warmup)
     settings.rings.find(scenario.roads)  # so that a mistake shows before the run
+    incident = settings.incident.placed(
+        scenario, scenario.begin_s + sim.warmup, end_s, settings.seed
+    )
     if not sim.reroute_days:
-        return _one_day(spec, scenario, end_s, out, report, onlooker)
+        return _one_day(spec, scenario, incident, out, report, onlooker)
     (out.parent / "router").mkdir()
     commuters = Commuters(scenario, end_s, settings.seed, out.parent / "router", sim.tolls)
     days = sim.reroute_days + 1
@@ -136,9 +147,8 @@ def simulate(
         def report_day(share: float | None, day: int = day) -> None:
             report((day + (share or 0)) / days)
 
-        done = _one_day(
-            spec, commuters.today(folder / run_folder.CHOSEN_ROUTES), end_s, folder, report_day
-        )
+        today = commuters.today(folder / run_folder.CHOSEN_ROUTES)
+        done = _one_day(spec, today, incident if is_last else Incident(), folder, report_day)
         commuters.learn(folder, done.outcome.end_s, may_change=not is_last)
         shutil.rmtree(out.parent / "day", ignore_errors=True)
     return replace(done, route_gaps=commuters.gaps)
@@ -147,65 +157,38 @@ def simulate(
 def _one_day(
     spec: RunSpec,
     scenario: Scenario,
-    end_s: float | None,
+    incident: Incident,
     out: Path,
     report: ShareDone,
     onlooker: Onlooker | None = None,
 ) -> Simulated:
-    settings, sim, controller = spec.settings, spec.settings.sim, spec.controller
+    settings = spec.settings
+    sim = settings.sim
+    end_s = sim.end or scenario.end_s
     context, notices = make_context(spec.network, settings, scenario)
-
-    controlled: list[str] = []
-    programs: list[Program] = []
-    if isinstance(controller, Controller):
-        controlled = list(controller.signals_to_control(context))
-    if isinstance(controller, Planner):
-        demand = functools.cache(lambda: mean_route_flows(scenario, end_s))
-        planned = planned_programs(controller, context, demand)
-        programs = with_unused_names(planned, scenario.roads.program_names)
-    taken_over = [*controlled, *(program.signal_id for program in programs)]
-    notices += controller.notices() if callable(controller.notices) else []
-    notices += scenario_notices(scenario, bool(taken_over))
+    control = _plan_control(spec.controller, context, scenario, end_s)
+    notices += spec.controller.notices() if callable(spec.controller.notices) else []
+    notices += scenario_notices(scenario, bool(control.taken_over))
     if not context.signals:
         notices.append("the network has no signal to control")
+    if incident.signal and incident.signal not in control.controlled:
+        notices.append(
+            "the failed sensor has no effect, as shingo's sensors do not run that signal"
+        )
 
     config_file = out.parent / "run.sumocfg"
-    extras = [write_recorders(out.parent)]
-    if programs:
-        plan = write_programs(out / run_folder.PROGRAMS, programs)
-        extras.insert(0, _working_copy(plan, out.parent / plan.name, scenario.begin_s))
-    staged = _with_working_copy(scenario, settings.signals.programs, out.parent)
-    stage = write_scenario(config_file, staged, settings, end_s, taken_over, extras)
+    with_incident = incident.added_to(scenario, settings.seed, out.parent)
+    stage = _stage(config_file, with_incident, settings, control, out)
     arguments = recording_arguments(config_file, settings, out)
-
-    def progress(now_s: float) -> None:
-        if end_s is None or now_s > end_s:
-            report(None)
-        else:
-            report((now_s - scenario.begin_s) / (end_s - scenario.begin_s))
-
     log = out / run_folder.LOG
-    with (
-        backend.running(arguments, sim.backend == "traci", sim.gui, log, stage.explained) as sumo,
-        recording(sumo, scenario.roads, out) as record,
-    ):
-        _check_start(sumo, scenario, programs)
-        actors = [onlooker.attach(sumo, context)] if onlooker else []
-        supervisor = None
-        if isinstance(controller, Controller) and (controlled or onlooker):
-            supervisor = Supervisor(controller, context, backend.probe(sumo))
-            actors.append(_signal_actor(sumo, supervisor))
-        if settings.advice.share:
-            actors.append(_rider_actor(sumo, spec, scenario, programs))
-        locked_after_s = max(sim.gridlock, 2 * settings.signals.max_red)
-        ending = Ending(end_s, sim.drain, locked_after_s)
-        outcome = run_steps(sumo, actors, ending, record, progress)
-        if onlooker and supervisor:
-            for look in (actors[0], supervisor.observe):
-                look(outcome.end_s, *vehicles_now(sumo))
-            onlooker.finish()
-
+    with backend.running(arguments, sim.backend == "traci", sim.gui, log, stage.explained) as sumo:
+        _check_start(sumo, scenario, control.programs)
+        stepped = _step(sumo, spec, scenario, context, control, incident, out, report, onlooker)
     pack_trips(out)
+    if not (out / run_folder.SIGNALS).exists():
+        xml_files.write(out / run_folder.SIGNALS, "empty", [])
+
+    outcome = stepped.outcome
     if sim.warmup and outcome.end_s <= scenario.begin_s + sim.warmup:
         raise ShingoError(f"sim.warmup: the run ended at {outcome.end_s:g} s, within the warm-up")
     notices += stage.notices + read_log(log, scenario, stage.explained)
@@ -214,18 +197,128 @@ def _one_day(
             f"a vehicle had stood for {outcome.longest_at_stop_s:g} s at or behind a planned "
             "stop, which does not count as gridlock"
         )
-    if not (out / run_folder.SIGNALS).exists():
-        xml_files.write(out / run_folder.SIGNALS, "empty", [])
-    audited = {*taken_over, *_signals_in(settings.signals.programs)}
+    audited = {*control.taken_over, *_signals_in(settings.signals.programs)}
     return Simulated(
         scenario,
         outcome,
         demand_end_s=end_s if sim.drain and end_s is not None else outcome.end_s,
         notices=notices,
-        controlled_signals=controlled,
-        taken_over_signals=taken_over,
+        controlled_signals=control.controlled,
+        taken_over_signals=control.taken_over,
         audited=[signal for name, signal in context.signals.items() if name in audited],
+        findings={
+            **stepped.findings,
+            "incident": None if incident.name == "none" else asdict(incident),
+            "saturation_vph": _saturation_vph(scenario, context),
+        },
     )
+
+
+class _Control(NamedTuple):
+    controlled: list[str]  # the signals that are set from outside SUMO
+    programs: list[Program]
+
+    @property
+    def taken_over(self) -> list[str]:
+        return [*self.controlled, *(program.signal_id for program in self.programs)]
+
+
+def _plan_control(
+    controller: Controller | Planner, context: Context, scenario: Scenario, end_s: float | None
+) -> _Control:
+    controlled: list[str] = []
+    programs: list[Program] = []
+    if isinstance(controller, Controller):
+        controlled = list(controller.signals_to_control(context))
+    if isinstance(controller, Planner):
+        demand = functools.cache(lambda: mean_route_flows(scenario, end_s))
+        planned = planned_programs(controller, context, demand)
+        programs = with_unused_names(planned, scenario.roads.program_names)
+    return _Control(controlled, programs)
+
+
+def _stage(
+    config_file: Path, scenario: Scenario, settings: Settings, control: _Control, out: Path
+) -> Stage:
+    """Write all that SUMO reads beside `config_file`, and the planned programs into `out`."""
+    folder = config_file.parent
+    extras = [write_recorders(folder)]
+    if control.programs:
+        plan = write_programs(out / run_folder.PROGRAMS, control.programs)
+        extras.insert(0, _working_copy(plan, folder / plan.name, scenario.begin_s))
+    staged = _with_working_copy(scenario, settings.signals.programs, folder)
+    end_s = settings.sim.end or scenario.end_s
+    return write_scenario(config_file, staged, settings, end_s, control.taken_over, extras)
+
+
+class _Stepped(NamedTuple):
+    outcome: Outcome
+    findings: dict[str, object]
+
+
+def _step(
+    sumo: backend.Sumo,
+    spec: RunSpec,
+    scenario: Scenario,
+    context: Context,
+    control: _Control,
+    incident: Incident,
+    out: Path,
+    report: ShareDone,
+    onlooker: Onlooker | None,
+) -> _Stepped:
+    """Put together everyone who acts on the simulation or watches it, and run it to its end."""
+    settings = spec.settings
+    sim = settings.sim
+    end_s = sim.end or scenario.end_s
+
+    def progress(now_s: float) -> None:
+        if end_s is None or now_s > end_s:
+            report(None)
+        else:
+            report((now_s - scenario.begin_s) / (end_s - scenario.begin_s))
+
+    lockups = LockupFinder(sumo, scenario.roads, sim.gridlock)
+    unblocker = Unblocker(sumo, scenario.roads, sim.unblock_s) if sim.unblock_s else None
+    watchers = (
+        [lockups.look] if onlooker is None else [lockups.look, onlooker.attach(sumo, context)]
+    )
+    actors = [lockups.step, *watchers[1:]]
+    supervisor = None
+    with ExitStack() as files:
+        record = files.enter_context(recording(sumo, scenario.roads, out))
+        tracer = files.enter_context(tracing(out / run_folder.DECISIONS)) if sim.trace else None
+        if isinstance(spec.controller, Controller) and (control.controlled or onlooker):
+            supervisor = Supervisor(spec.controller, context, backend.probe(sumo), incident, tracer)
+            actors.append(_signal_actor(sumo, supervisor))
+            watchers.append(supervisor.observe)
+        if settings.advice.share:
+            actors.append(_rider_actor(sumo, spec, scenario, control.programs))
+        if unblocker:
+            actors.append(unblocker.step)
+        locked_after_s = max(sim.gridlock, 2 * settings.signals.max_red)
+        outcome = run_steps(
+            sumo, actors, Ending(end_s, sim.drain, locked_after_s), record, progress
+        )
+    for last_look in watchers:
+        last_look(outcome.end_s, *vehicles_now(sumo))
+    if onlooker:
+        onlooker.finish()
+    overruled: dict[str, dict[str, int]] = defaultdict(dict)
+    for (signal_id, rule), count in supervisor.overruled.items() if supervisor else ():
+        overruled[rule][signal_id] = count
+    findings: dict[str, object] = {"lockups": lockups.found, "overruled": overruled}
+    if unblocker:
+        findings["moved_from_wrong_lanes"] = unblocker.moved
+    return _Stepped(outcome, findings)
+
+
+def _saturation_vph(scenario: Scenario, context: Context) -> float | None:
+    """A type that cannot drive on the test road, such as a train, has none."""
+    try:
+        return measure_saturation(scenario, context.step_s).main.saturation_vph
+    except ShingoError:
+        return None
 
 
 def _signals_in(programs: Path | None) -> set[str]:

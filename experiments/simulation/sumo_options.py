@@ -163,6 +163,7 @@ def _chosen_options(
         "default.departlane": sim.depart_lane,
         "default.departspeed": sim.depart_speed,
         "time-to-teleport": sim.teleport,
+        "ignore-junction-blocker": sim.unblock_s,
         "collision.check-junctions": sim.check_junctions or None,
     }
     return {

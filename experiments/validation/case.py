@@ -13,7 +13,6 @@ from experiments.simulation.simulate import build_scenario, make_context
 from experiments.validation.places import Places
 from networks.building.route_flows import mean_route_flows
 from networks.building.saturation import Saturation, measure_saturation
-from networks.building.vehicle_types import usual_type
 from networks.errors import ShingoError
 from networks.scenario import Network, RouteFlows, Scenario
 from networks.sumo_files.programs import Program
@@ -83,9 +82,7 @@ class Case:
     @cached_property
     def saturation(self) -> Saturation:
         """What a queue of the scenario's vehicles discharges, as measured on a single road."""
-        return self.context.saturation() or measure_saturation(
-            usual_type(self.scenario), self.scenario.roads, self.context.step_s
-        )
+        return measure_saturation(self.scenario, self.context.step_s)
 
     @cached_property
     def programs(self) -> Mapping[str, Program]:

@@ -149,6 +149,8 @@ def _obstacle(run: Run) -> str:
 
 
 def _ask(name: str, model: Model, case: Case) -> _Answer:
+    if name in MODELS and case.settings.incident.name != "none":
+        return _Answer([], "it describes steady traffic, and this run has an incident")
     try:
         predictions = [Prediction(str(q), str(p), float(value)) for q, p, value in model(case)]
     except NotApplicable as error:

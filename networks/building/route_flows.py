@@ -27,13 +27,19 @@ def _unscaled_flows(scenario: Scenario, end_s: float | None) -> CountedFlows:
     if not any(contents(own).has_demand for file in everything for own in with_referenced(file)):
         return CountedFlows()
     departures_s: dict[Route, list[float]] = defaultdict(list)
+    for depart_s, vehicle in departures(scenario, end_s):
+        departures_s[routes_of(vehicle)[0]].append(depart_s - scenario.begin_s)
+    last_s = max([1.0, *map(max, departures_s.values())])
+    return _counted(departures_s, end_s - scenario.begin_s if end_s else last_s)
+
+
+def departures(scenario: Scenario, end_s: float | None) -> Iterator[tuple[float, Element]]:
+    """Each vehicle that is due before the end, with its time."""
     for vehicle in _vehicles(scenario, end_s):
         depart = vehicle.attrib["depart"]
         depart_s = xml_files.seconds(depart) if depart[0].isdigit() else scenario.begin_s
         if scenario.begin_s <= depart_s < (end_s or math.inf):
-            departures_s[routes_of(vehicle)[0]].append(depart_s - scenario.begin_s)
-    last_s = max([1.0, *map(max, departures_s.values())])
-    return _counted(departures_s, end_s - scenario.begin_s if end_s else last_s)
+            yield depart_s, vehicle
 
 
 def _vehicles(scenario: Scenario, end_s: float | None) -> Iterator[Element]:

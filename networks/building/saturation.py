@@ -11,11 +11,12 @@ import numpy as np
 
 from networks.building.blueprint import Blueprint
 from networks.building.demand import VehicleType
+from networks.building.vehicle_types import usual_type
 from networks.errors import ShingoError
+from networks.scenario import Scenario
 from networks.sumo_files import sumo_tools, xml_files
 from networks.sumo_files.cache import cached_folder
 from networks.sumo_files.programs import Program, Step, write_programs
-from networks.sumo_files.roads import Roads
 from networks.sumo_files.xml_files import element
 
 _GREENS_S = tuple(range(10, 50, 3))
@@ -42,8 +43,13 @@ class Saturation(NamedTuple):
     side: Discharge
 
 
-def measure_saturation(fleet: Element, roads: Roads, step_s: float) -> Saturation:
-    """Measure at the two median speed limits of the roads that lead to signals."""
+def measure_saturation(scenario: Scenario, step_s: float) -> Saturation:
+    """Measure at the two median speed limits of the roads that lead to signals.
+
+    The vehicles are the fleet that shingo chose, or else the scenario's most used type.
+    """
+    fleet = usual_type(scenario) if scenario.fleet is None else scenario.fleet
+    roads = scenario.roads
     approaches = {c.source.edge: c.source for c in roads.connections if c.signal_id}
     speeds_kmh = [
         round(3.6 * lane.speed_mps) for edge, lane in approaches.items() if roads.is_street(edge)

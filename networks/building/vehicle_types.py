@@ -4,18 +4,28 @@ from collections import Counter
 from xml.etree.ElementTree import Element
 
 from networks.scenario import Scenario
-from networks.sumo_files.contents import expanded
+from networks.sumo_files.contents import DEFAULT_TYPE, Contents, contents, with_referenced
 from networks.sumo_files.xml_files import element
 
 
+def defined_types(scenario: Scenario) -> dict[str, Element]:
+    """Each `<vType>` and `<vTypeDistribution>`, by its id."""
+    return {name: item for found in _contents(scenario) for name, item in found.types.items()}
+
+
 def usual_type(scenario: Scenario) -> Element:
-    """The `<vType>` that most of the scenario's vehicles and flows name, or SUMO's default."""
+    """The `<vType>` that most of the scenario's vehicles and flows have, or SUMO's default."""
+    types = defined_types(scenario)
+    uses = sum((found.type_uses for found in _contents(scenario)), Counter[str]())
+    default = element("vType", id=DEFAULT_TYPE)
+    item = types.get(max(uses, key=uses.__getitem__, default=DEFAULT_TYPE), default)
+    while item.tag == "vTypeDistribution":
+        named = [types[name] for name in item.get("vTypes", "").split() if name in types]
+        members = [*item.findall("vType"), *named]
+        item = max(members, key=lambda x: float(x.get("probability", 1)), default=default)
+    return item
+
+
+def _contents(scenario: Scenario) -> list[Contents]:
     files = (*scenario.additional_files, *scenario.route_files)
-    items = [inner for file in files for item in expanded(file) for inner in item.iter()]
-    types = {item.get("id"): item for item in items if item.tag == "vType"}
-    for mix in (item for item in items if item.tag == "vTypeDistribution"):
-        members = mix.findall("vType") or [types[x] for x in mix.attrib["vTypes"].split()]
-        types[mix.get("id")] = max(members, key=lambda x: float(x.get("probability", 1)))
-    travellers = (item for item in items if item.tag in ("vehicle", "trip", "flow"))
-    uses = Counter(item.get("type", "DEFAULT_VEHTYPE") for item in travellers)
-    return types.get(max(uses, key=uses.__getitem__, default=""), element("vType", id="car"))
+    return [contents(own) for file in files for own in with_referenced(file)]

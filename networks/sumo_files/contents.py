@@ -4,6 +4,7 @@ import functools
 import hashlib
 import re
 import time
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -22,6 +23,7 @@ READS = {
     "edgeData": "edgesFile",
     "laneData": "edgesFile",
 }
+DEFAULT_TYPE = "DEFAULT_VEHTYPE"
 _RECORDING = re.compile(r"(has|device)\.(tripinfo|vehroute|fcd)\..*")
 _MOST_REMEMBERED = 256
 _CLOCK_TICK_S = 2.0
@@ -34,6 +36,8 @@ class Contents:
     reads: list[str] = field(default_factory=list)
     writes: list[str] = field(default_factory=list)
     tags: set[str] = field(default_factory=set)
+    types: dict[str, Element] = field(default_factory=dict)  # and their distributions, by id
+    type_uses: Counter[str] = field(default_factory=Counter)  # by vehicles and flows
     changes_recording: bool = False
     scales_demand: bool = False
     is_out_of_order: bool = False
@@ -131,6 +135,10 @@ def _scan(path: Path) -> Contents:
     def noted(top: Element) -> Element:
         for item in top.iter():
             found.tags.add(item.tag)
+            if item.tag in ("vType", "vTypeDistribution"):
+                found.types[item.get("id", "")] = item
+            elif item.tag in ("vehicle", "trip", "flow"):
+                found.type_uses[item.get("type", DEFAULT_TYPE)] += 1
             found.reads += filter(None, [item.get(READS.get(item.tag, ""))])
             found.writes += map(item.attrib.__getitem__, output_attributes(item))
             found.changes_recording |= changes_recording(item)

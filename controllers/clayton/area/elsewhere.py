@@ -39,7 +39,8 @@ def other_delay_s(
     """
     accel_mps2 = float(car.get("accel", 2.6))
     decel_mps2 = float(car.get("decel", 4.5))
-    dawdling_mps = float(car.get("sigma", 0.5)) * accel_mps2 / 2
+    dawdles = car.get("carFollowModel", "Krauss").startswith("Krauss")
+    dawdling_mps = float(car.get("sigma", 0.5)) * accel_mps2 / 2 if dawdles else 0.0
     following = _FOLLOWING_SHARE * float(car.get("speedDev", 0.1)) / _FOLLOWING_SPREAD
     flows_vph = {edge: x for edge, x in edge_flows_vph(routes).items() if edge in roads.edges and x}
     delays_s: dict[str, float] = defaultdict(float)
