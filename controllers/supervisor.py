@@ -110,6 +110,8 @@ class Supervisor:
     def observe(
         self, now_s: float, vehicle_ids: Sequence[str], speeds_mps: Sequence[float]
     ) -> None:
+        for view in self._sensors.views.values():
+            view.time_s = now_s
         failure = self._incident
         if failure and failure.signal in self._sensors.views and failure.is_on(now_s):
             self._sensors.read_without(failure.signal or "", vehicle_ids, speeds_mps)
@@ -121,6 +123,7 @@ class Supervisor:
                 observation.notes = {}
         for controlled in self._controlled:
             observation, lights = controlled.observation, controlled.lights
+            controlled.view.interpret(lights.green)
             observation.target = lights.target
             observation.can_switch = lights.switchable_s <= now_s + EPSILON_S
 

@@ -11,27 +11,22 @@ from networks.building.blueprint import Blueprint, edge_id
 from networks.building.demand import VehicleType
 from networks.building.generated import Generated
 from networks.building.saturation import calibrate
+from networks.corridor_flows import counted_route_flows, junction_ids
 from networks.errors import ShingoError
 from networks.params import Bounds, RoadLength, Share, SpeedLimit
 from networks.scenario import RouteFlows, Scenario
 from networks.sumo_files.programs import Program, write_programs
 from networks.sumo_files.xml_files import element
-from networks.tables.corridor_counts import (
-    JunctionCounts,
-    check_counts,
-    counted_route_flows,
-    junction_ids,
-    read_counts,
-)
+from networks.tables.corridor_counts import LANES, JunctionCounts, check_counts, read_counts
 from networks.tables.corridor_timing import Timing, timings_in_use
-from networks.tables.records import Table
+from networks.tables.reader import Table
 
 
 @dataclass(frozen=True)
 class Corridor(Generated):
     table: Path | None
     junctions: tuple[JunctionCounts, ...]
-    lanes: Annotated[int, Bounds(1, 4)]
+    lanes: Annotated[int, LANES]
     turn_lanes: bool
     approach_m: RoadLength
     main_speed_kmh: SpeedLimit
@@ -94,19 +89,28 @@ class Corridor(Generated):
                 blueprint.edge(node, side + node, self.side_speed_kmh, priority=1)
         for link in pairwise(["W", *ids, "E"]):
             for start, end in (link, link[::-1]):
-                lanes = self.lanes + (self.turn_lanes and end in ids)
+                lanes = self._lanes_into(end) + (self.turn_lanes and end in ids)
                 blueprint.edge(start, end, self.main_speed_kmh, lanes, priority=2)
         for west, node, east in zip(["W", *ids], ids, [*ids[1:], "E"], strict=False):
             # In this order each arm's near turn leads to the next arm.
             arms = [west, "N" + node, east, "S" + node]
             self._connect(blueprint, node, arms if self.left_hand else arms[::-1])
 
+    def _lanes_into(self, node: str) -> int:
+        """Count the main road's through lanes before a junction, or before the street's end."""
+        index = {"W": 0, "E": -1}[node] if node in "WE" else self.signal_ids.index(node)
+        return self.counts[index].lanes or self.lanes
+
     def _connect(self, blueprint: Blueprint, node: str, arms: list[str]) -> None:
-        through = {arm: 1 if arm[1:] == node else self.lanes for arm in arms}
+        is_side = {arm: arm[1:] == node for arm in arms}
+        lanes_in = {arm: 1 if is_side[arm] else self._lanes_into(node) for arm in arms}
+        lanes_out = {arm: 1 if is_side[arm] else self._lanes_into(arm) for arm in arms}
         for i, arm in enumerate(arms):
             near, straight, far = (arms[(i + turn) % 4] for turn in (1, 2, 3))
-            ways = [(near, 0, 0), *((straight, lane, lane) for lane in range(through[arm]))]
-            ways.append((far, through[arm] - 1 + self.turn_lanes, through[far] - 1))
+            ways = [(near, 0, 0)]
+            for lane in range(lanes_in[arm]):
+                ways.append((straight, lane, min(lane, lanes_out[straight] - 1)))
+            ways.append((far, lanes_in[arm] - 1 + self.turn_lanes, lanes_out[far] - 1))
             for target, from_lane, to_lane in ways:
                 ends = {"from_": edge_id(arm, node), "to": edge_id(node, target)}
                 blueprint.connections.append(

@@ -8,9 +8,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from networks.building.demand import Departures, vehicle
-from networks.building.map_import import imported
 from networks.building.random_routes import random_routes
 from networks.errors import ShingoError
+from networks.maps.importing import imported
 from networks.params import NonNegative, Positive
 from networks.scenario import Network, Scenario
 from networks.sumo_files import xml_files
@@ -32,10 +32,8 @@ class OpenStreetMap(Network):
     counts: Path | None
 
     def build(self, seed: int, end_s: float | None, folder: Path) -> Scenario:
-        net_file, guesses = imported(self.path, self.left_hand, self.pedestrians_ph > 0)
-        scenario = replace(
-            scenario_of(folder, net_file, []), notices=tuple(f"guessed: {x}" for x in guesses)
-        )
+        net_file, notices = imported(self.path, self.left_hand, self.pedestrians_ph > 0)
+        scenario = replace(scenario_of(folder, net_file, []), notices=tuple(notices))
         scenario, roads = with_counts(scenario, self.counts, seed, folder), read_roads(net_file)
         span_s = (scenario.end_s or 0.0) - scenario.begin_s
         departures = Departures(

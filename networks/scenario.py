@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from networks.sumo_files.roads import Roads, read_roads
@@ -28,6 +29,21 @@ class CountedFlows(dict[Route, float]):
         return found
 
 
+class Count(NamedTuple):
+    """The vehicles of one class that were counted at one place in one period."""
+
+    edges: Route  # one road, or all those of a turn
+    begin_s: float
+    end_s: float
+    vehicle_class: str
+    vehicles: float = 0.0
+
+    @property
+    def group(self) -> tuple[str, float, float]:
+        """The counts that share this are fitted together."""
+        return self.vehicle_class, self.begin_s, self.end_s
+
+
 @dataclass(frozen=True)
 class Scenario:
     net_file: Path
@@ -42,6 +58,7 @@ class Scenario:
     state_file: Path | None = None  # the saved state that the run starts from
     notices: tuple[str, ...] = ()  # what was guessed or fitted in building it
     fleet: Element | None = None  # the vehicle type, or their distribution, where shingo chose it
+    counts: tuple[Count, ...] = ()  # that its demand was fitted to
 
     @property
     def scale(self) -> float:

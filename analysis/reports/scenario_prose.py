@@ -22,6 +22,8 @@ CONTROLLERS = {
     "CyclicPressure": ("cyclic_pressure", "max-pressure control in a fixed phase order"),
     "Sotl": ("sotl", "self-organising traffic lights"),
     "Surtrac": ("surtrac", "schedule-driven control"),
+    "SelfControl": ("self_control", "Lämmer and Helbing's self-control"),
+    "Gating": ("gating", "perimeter gating"),
     "Impulse": ("impulse", "virtual-impulse control"),
     "WastedGreen": ("wasted_green", "control that avoids wasted green"),
     "Lookahead": ("", "shingo's search over schedules of greens"),

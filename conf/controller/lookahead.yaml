@@ -1,18 +1,17 @@
 _target_: controllers.lookahead.Lookahead
 depth: 2  # stages of a schedule that are searched in full; a greedy rule adds the rest
 protect_turners: 0.976  # for this many turners, end an opposing green that the schedule ends; 0 never does
-hold_s: 30  # a lane that runs at capacity keeps its green until others have waited this long; 0 never does
-full_road_weight: 5  # added to the weight of a queue that fills the road from another signal
+unseen_weight: 2  # of a vehicle that is estimated to queue out of sight; 0 leaves it out
 announce_s: 8  # plan for vehicles that a neighbour releases within this time; 0 never does
 patience_s: 54.1  # a vehicle that has waited this long weighs double
 weigh_riders: false  # count a bus or a tram as its people, by sensing.riders
 pedestrian_weight: 1  # what a waiting pedestrian counts for, in cars
-headway_s: 1.82  # between vehicles that leave a queue
+headway_s: null  # between vehicles that leave a queue; null measures it at each signal
 moving_headway_share: 0.641  # of that, between vehicles at full speed
 turn_headway_s: 0.6  # added for the slowest turns
 yield_headway_s: 1  # added while a stream that the vehicle gives way to has green
 yield_gap_s: 3  # that a yielding vehicle needs in the opposing stream
-start_up_s: 2.19  # from green to the first vehicle's crossing
+start_up_s: 3  # from green to the first vehicle's crossing
 margin_s: 0.788  # of green kept after a vehicle has become unable to stop
 lead_s: 8  # green is asked for at most this long before a vehicle arrives
 gap_s: 1.8  # a stage may end at a gap of this length between departures
@@ -20,6 +19,8 @@ gap_s: 1.8  # a stage may end at a gap of this length between departures
 by_movement: null
 deliberate_red: null
 drop_idle: null
+full_road_weight: null
+hold_s: null
 side_turns: null
 stall_s: null
 stop_cost_s: null
@@ -27,12 +28,10 @@ watch_room: null
 whole_turns: null
 _search_:  # for `shingo tune`
   protect_turners: interval(0.5, 4)
-  hold_s: interval(0, 60)
-  full_road_weight: interval(0, 15)
+  unseen_weight: interval(0, 5)
   announce_s: interval(0, 12)
   patience_s: tag(log, interval(15, 150))
-  headway_s: interval(1.5, 2.6)
   moving_headway_share: interval(0.5, 1)
   yield_gap_s: interval(2.5, 6)
-  start_up_s: interval(0.5, 3)
+  start_up_s: interval(1, 5)
   margin_s: interval(0, 2)

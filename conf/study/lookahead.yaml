@@ -9,8 +9,7 @@ errors: [[0, 0], [0.1, 2], [0.3, 5], [0.5, 10]]  # [share of vehicles missed, po
 ablations:  # keys of the controller, each with the value that takes its idea out
   depth: 1
   protect_turners: 0
-  hold_s: 0
-  full_road_weight: 0
+  unseen_weight: 0
   announce_s: 0
   patience_s: 1000000
 

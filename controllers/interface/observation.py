@@ -64,6 +64,15 @@ class View(Protocol):
     @property
     def is_empty(self) -> bool: ...
 
+    @property
+    def unseen(self) -> Floats: ...
+
+    @property
+    def flows_vps(self) -> Floats: ...
+
+    @property
+    def headway_s(self) -> float: ...
+
     def vehicles(self) -> Vehicles: ...
 
     def count(self, within_m: float) -> Floats: ...
@@ -133,6 +142,21 @@ class Observation:
     def crossed(self) -> Floats:
         """Per movement, the vehicles seen to take it so far."""
         return self._view.crossed
+
+    @property
+    def flows_vps(self) -> Floats:
+        """Per movement, the mean rate of those crossings over the last ten minutes."""
+        return self._view.flows_vps
+
+    @property
+    def unseen(self) -> Floats:
+        """Per movement, an estimate of the queue beyond the sensors' reach."""
+        return self._view.unseen
+
+    @property
+    def headway_s(self) -> float:
+        """Between vehicles that leave a queue and go straight on, as measured at this signal."""
+        return self._view.headway_s
 
     @property
     def is_empty(self) -> bool:

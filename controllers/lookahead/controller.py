@@ -1,6 +1,5 @@
 """The `lookahead` controller: it keeps each signal's records and calls the compiled decision."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Annotated, Any, get_type_hints
 
@@ -17,13 +16,13 @@ from controllers.lookahead.search import MOST_CUTS
 from networks.params import Bounds, NonNegative, Positive
 from networks.signals.model import Phase
 
-_FLOW_PERIOD_S = 30.0
-_FLOW_MEMORY_S = 600.0
 _RETIRED = (
     "by_movement",
     "deliberate_red",
     "drop_idle",
+    "full_road_weight",
     "stall_s",
+    "hold_s",
     "side_turns",
     "stop_cost_s",
     "watch_room",
@@ -35,9 +34,7 @@ _RETIRED = (
 class _Unit:
     junction: Junction
     members: list[Phase]  # the movements of each light
-    crossed: Floats
-    counted_at_s: float = -math.inf
-    counted_for_s: float = 0.0
+    flows_vps: Floats | None = None
     shown: tuple[Phase, Phase] | None = None
     requests: dict[bytes, Phase] = field(default_factory=dict)
 
@@ -65,14 +62,9 @@ class _Unit:
                     max(map(times_s.__getitem__, own)) for own in self.members
                 ]
 
-    def update_flows(self, observation: Observation) -> None:
-        """A moving mean of the vehicles seen to cross."""
-        if (elapsed_s := observation.time_s - self.counted_at_s) < math.inf:
-            self.counted_for_s = min(self.counted_for_s + elapsed_s, _FLOW_MEMORY_S)
-            flows_vps = np.asarray(self.junction.ways)["flow_vps"]
-            surplus = observation.crossed - self.crossed - flows_vps * elapsed_s
-            flows_vps += surplus / self.counted_for_s
-        self.crossed, self.counted_at_s = observation.crossed.copy(), observation.time_s
+    def update_flows(self, flows_vps: Floats) -> None:
+        self.flows_vps = flows_vps
+        np.asarray(self.junction.ways)["flow_vps"] = flows_vps
 
     def request(self) -> Phase:
         if (key := self._wanted.tobytes()) not in self.requests:
@@ -93,7 +85,7 @@ class Lookahead(Controller):
     announce_s: NonNegative
     stop_cost_s: NonNegative | None
     patience_s: Positive
-    headway_s: Positive
+    headway_s: Positive | None
     turn_headway_s: NonNegative
     yield_gap_s: NonNegative
     start_up_s: NonNegative
@@ -108,8 +100,9 @@ class Lookahead(Controller):
     protect_turners: NonNegative = 0.0
     pedestrian_weight: Positive = 1.0
     weigh_riders: bool = False
-    full_road_weight: NonNegative = 0.0
-    hold_s: NonNegative = 0.0
+    full_road_weight: NonNegative | None = None
+    hold_s: NonNegative | None = None
+    unseen_weight: NonNegative = 0.0
 
     def notices(self) -> list[str]:
         given = (key for key in _RETIRED if getattr(self, key) is not None)
@@ -118,6 +111,7 @@ class Lookahead(Controller):
     def start(self, context: Context) -> None:
         announce("lookahead")
         values: dict[str, Any] = {**vars(self), "min_green_s": context.rules.min_green}
+        values["headway_s"] = 0.0  # each signal has its own
         self._settings = table(Settings, 1)[0]
         for name in get_type_hints(Settings):
             setattr(self._settings, name, values[name])
@@ -129,19 +123,20 @@ class Lookahead(Controller):
         for number, signal in enumerate(signals):
             members = lights_of(signal, whole_lanes=not context.sensing.knows_every_turn)
             junction = lay_out(number, signal, members, context, roads)
-            self._units[signal.id] = _Unit(junction, members, np.zeros(len(signal.movements)))
+            self._units[signal.id] = _Unit(junction, members)
         self._scratch = self._make_scratch([unit.junction for unit in self._units.values()])
 
     def decide(self, observation: Observation) -> Phase:
         unit = self._units[observation.signal.id]
-        if observation.time_s >= unit.counted_at_s + _FLOW_PERIOD_S:
-            unit.update_flows(observation)
+        if observation.flows_vps is not unit.flows_vps:
+            unit.update_flows(observation.flows_vps)
         if not observation.can_switch:
             return observation.target
         if observation.is_empty and not self._board.sizes[unit.upstream].any():
             self._board.sizes[unit.junction.number] = 0
             return observation.target - unit.walks
         unit.read_lights(observation)
+        self._settings.headway_s = self.headway_s or observation.headway_s
         vehicles = observation.vehicles
         sensed = Sensed(
             vehicles.distance_m,
@@ -150,6 +145,7 @@ class Lookahead(Controller):
             vehicles.shares,
             vehicles.people,
             observation.pedestrians,
+            observation.unseen,
         )
         decide(
             unit.junction, sensed, observation.time_s, self._board, self._settings, self._scratch

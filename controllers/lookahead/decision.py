@@ -2,12 +2,12 @@
 
 from controllers.compiled import compiled
 from controllers.lookahead.jobs import list_jobs
-from controllers.lookahead.neighbours import add_platoons, publish, weigh_full_roads
+from controllers.lookahead.neighbours import add_platoons, publish
 from controllers.lookahead.problem import pose_problem
 from controllers.lookahead.records import Board, Junction, Scratch, Sensed, Settings
 from controllers.lookahead.request import request
 from controllers.lookahead.search import search
-from controllers.lookahead.streams import hold_streams
+from controllers.lookahead.unseen_queues import add_unseen
 
 
 @compiled
@@ -17,11 +17,10 @@ def decide(
     """Sets `is_wanted` on the junction's lights."""
     for light in here.lights:
         light.may_end_s, light.clear_s = light.may_end_clock_s - now_s, light.clear_clock_s - now_s
-    # 1. List who must be served, and which greens are too busy to end.
+    # 1. List who must be served, in sight and beyond it.
     count = list_jobs(here, sensed, settings, scratch)
-    hold_streams(here, count, settings, scratch)
-    # 2. Allow for the neighbours.
-    weigh_full_roads(here, board, count, settings, scratch)
+    count = add_unseen(here, sensed, count, settings, scratch)
+    # 2. Add those whom the neighbours are about to release.
     count = add_platoons(here, board, now_s, count, settings, scratch)
     # 3. Find the cheapest schedule.
     problem = pose_problem(here, count, scratch)

@@ -4,13 +4,11 @@ import math
 
 from controllers.compiled import Table, compiled_inner
 from controllers.lookahead.records import NEVER, Job, Junction, Scratch, Sensed, Settings, Way
-from controllers.lookahead.streams import STREAM_S
 
 _ACCEL_MPS2 = 2.0
 _DECEL_MPS2 = 4.5
 _CRUISING_SHARE = 0.95  # of the speed limit
 _FULL_SPEED_MPS = 12.0
-_CRAWLING_MPS = 2.0
 _FREE_AHEAD_M = 15.0  # a vehicle with this much room ahead is not following the one in front
 _AT_LINE_M = 8.0
 _REACTION_S = 3.0
@@ -64,7 +62,16 @@ def new_job(job: Job, ways: Table[Way], way: int, weight: float, settings: Setti
     job.weight = job.urgency = weight
     job.headway_s = weight * headway_s / ways[way].lanes
     job.arrival_s = job.amber_use_s = job.yield_chance = job.waited_s = 0.0
-    job.is_seen = job.is_flowing = False
+    job.is_seen = False
+
+
+@compiled_inner
+def busiest_way(here: Junction, lane: int) -> int:
+    best = lane
+    for m in range(len(here.ways)):
+        if here.ways[m].lane == lane and here.ways[m].flow_vps > here.ways[best].flow_vps:
+            best = m
+    return best
 
 
 @compiled_inner
@@ -95,7 +102,6 @@ def _describe_vehicle(job: Job, way: Way, sensed: Sensed, i: int, settings: Sett
     job.arrival_s = free_s + min(excess_mps * excess_mps / (_DECEL_MPS2 * top_mps), 0.3 * free_s)
 
     job.is_seen, job.waited_s = True, sensed.waited_s[i]
-    job.is_flowing = speed_mps > _CRAWLING_MPS and distance_m < STREAM_S * way.speed_mps
     people = sensed.people[i] if settings.weigh_riders else 1.0
     job.urgency *= people * (1 + sensed.waited_s[i] / settings.patience_s)
     job.headway_s *= 1 - (1 - settings.moving_headway_share) * min(1.0, speed_mps / _FULL_SPEED_MPS)

@@ -13,7 +13,6 @@ from networks.signals.approaches import exits
 from networks.signals.model import Movement, Phase, Signal
 
 MOST_CANDIDATES = 16
-_SPACING_M = 7.0
 _CROSSING_S = 2.0
 
 
@@ -86,10 +85,7 @@ def roads_between(context: Context) -> list[Road]:
                 road.approach = _approach(there, there.movements[min(ahead.next_movements)])
                 length_m = ahead.length_m + context.roads.length_inside_m(connection)
                 road.travel_s = length_m / connection.target.speed_mps + _CROSSING_S
-                unseen_m = ahead.length_m - context.sensing.range
-                seen_m = (min(x.length_m, x.length_m + at_m - unseen_m) for x, at_m in ahead.lanes)
-                road.storage = max(sum(max(own_m, 0) for own_m in seen_m) / _SPACING_M, 1)
-                road.is_in_sight = unseen_m <= 0
+                road.is_in_sight = ahead.length_m <= context.sensing.range
                 found.append(road)
     return found
 

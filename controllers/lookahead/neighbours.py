@@ -1,34 +1,8 @@
 """Steps 2 and 5: what neighbouring signals tell each other, which is when their vehicles leave."""
 
 from controllers.compiled import compiled_inner
-from controllers.lookahead.jobs import LEAST_WEIGHT, new_job
+from controllers.lookahead.jobs import LEAST_WEIGHT, busiest_way, new_job
 from controllers.lookahead.records import Board, Junction, Problem, Scratch, Settings
-
-_IN_JUNCTION = 2.0  # vehicles that a full road leaves standing behind it
-
-
-@compiled_inner
-def _vehicles_on(board: Board, signal: int, approach: int) -> float:
-    total = 0.0
-    for k in range(board.sizes[signal]):
-        total += board.departures[signal, k].weight * (board.departures[signal, k].road == approach)
-    return total
-
-
-@compiled_inner
-def weigh_full_roads(
-    here: Junction, board: Board, count: int, settings: Settings, scratch: Scratch
-) -> None:
-    """A queue that fills the road from another signal holds up that signal's traffic too."""
-    fill = scratch.numbers[0]
-    for m in range(len(here.ways)):
-        fill[m] = 0.0
-    for road in here.roads_in:
-        vehicles = _vehicles_on(board, here.number, road.approach)
-        fill[road.approach] = min(1.0, vehicles / (road.storage + _IN_JUNCTION))
-    for j in range(count):
-        job = scratch.listed[j]
-        job.urgency *= 1 + settings.full_road_weight * fill[here.ways[job.way].road] ** 2
 
 
 @compiled_inner
@@ -57,19 +31,10 @@ def add_platoons(
                     and weight > LEAST_WEIGHT
                     and count < len(scratch.listed)
                 ):
-                    new_job(scratch.listed[count], ways, _busiest(here, lane), weight, settings)
+                    new_job(scratch.listed[count], ways, busiest_way(here, lane), weight, settings)
                     scratch.listed[count].arrival_s = coming.clock_s - now_s + road.travel_s
                     count += 1
     return count
-
-
-@compiled_inner
-def _busiest(here: Junction, lane: int) -> int:
-    best = lane
-    for m in range(len(here.ways)):
-        if here.ways[m].lane == lane and here.ways[m].flow_vps > here.ways[best].flow_vps:
-            best = m
-    return best
 
 
 @compiled_inner
@@ -83,5 +48,5 @@ def publish(here: Junction, problem: Problem, now_s: float, board: Board) -> Non
                 posted[k] = posted[k - 1]
                 k -= 1
             posted[k].clock_s, posted[k].weight = now_s + job.planned_s, job.weight
-            posted[k].way, posted[k].road = job.way, here.ways[job.way].road
+            posted[k].way = job.way
     board.sizes[here.number] = size

@@ -26,8 +26,7 @@ class Settings:
     gap_s: float
     protect_turners: float
     announce_s: float
-    full_road_weight: float
-    hold_s: float
+    unseen_weight: float
     pedestrian_weight: float
     weigh_riders: bool
     min_green_s: float
@@ -47,7 +46,6 @@ class Light:
     clear_clock_s: float
     may_end_s: float
     clear_s: float
-    is_held: bool  # for a lane that runs at capacity
     is_needed: bool  # by some job
     opens_s: float  # in the best schedule, as in `LightState`
     kept_s: float
@@ -88,7 +86,6 @@ class Job:
     headway_s: float  # that it takes of its lane's green
     amber_use_s: float  # before it crosses, its green may end
     is_seen: bool  # by this signal's own sensors
-    is_flowing: bool  # near the stop line
     waited_s: float
     departure_s: float  # in the schedule being tried
     planned_s: float  # in the best one
@@ -151,8 +148,7 @@ class Road:
     downstream: int
     approach: int
     travel_s: float
-    storage: float  # vehicles, as far as the next signal's sensors see
-    is_in_sight: bool  # they see all of it
+    is_in_sight: bool  # the next signal's sensors see all of it
 
 
 class Departure:
@@ -160,7 +156,6 @@ class Departure:
 
     clock_s: float
     way: int
-    road: int
     weight: float
 
 
@@ -183,6 +178,7 @@ class Sensed(NamedTuple):
     shares: Floats
     people: Floats
     pedestrians: Floats
+    unseen: Floats
 
 
 class Board(NamedTuple):

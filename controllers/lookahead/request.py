@@ -40,7 +40,7 @@ def request(here: Junction, problem: Problem, settings: Settings) -> None:
 
 @compiled_inner
 def _is_kept(light: Light) -> bool:
-    return light.is_held or (light.is_needed and light.kept_s > 0)
+    return light.is_needed and light.kept_s > 0
 
 
 @compiled_inner

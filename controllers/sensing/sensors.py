@@ -87,7 +87,9 @@ class Sensors:
         rng = np.random.default_rng([context.seed, 1])
         for signal in context.signals.values():
             lanes = approach_lanes(context.roads, signal, self._range_m, context.signals)
-            view = self.views[signal.id] = SignalView(signal, lanes, context.sensing, rng)
+            view = self.views[signal.id] = SignalView(
+                signal, lanes, context.sensing, rng, context.roads
+            )
             for row, approach in enumerate(lanes):
                 bits = sum(1 << i for i in approach.direct)
                 sighting = _Sighting(view, approach.start_to_line_m, row, UNKNOWN_TURN, bits)
@@ -203,7 +205,7 @@ class Sensors:
                 movement = ways[0][1]
             rows = track.seen_on.pop(view)
             if movement is not None:
-                view.crossed[movement] += 1
+                view.crossings.record(movement, view.time_s, had_queued=track.halted_s > 0)
                 track.halted_s = 0.0
             if movement is not None or not ways:
                 view.turn_shares.record(rows, movement)

@@ -8,10 +8,14 @@ import numpy as np
 
 from controllers.interface.observation import Floats, Vehicles
 from controllers.interface.settings import Sensing
+from controllers.sensing.crossings import Crossings
+from controllers.sensing.stalls import Stalls
 from controllers.sensing.tracking import Camera, Reading
 from controllers.sensing.turn_shares import NEAR_M, TurnShares
+from controllers.sensing.unseen import Unseen
 from networks.signals.approaches import ApproachLane
 from networks.signals.model import Phase, Signal
+from networks.sumo_files.roads import Roads
 
 UNKNOWN_TURN = -1
 
@@ -25,11 +29,14 @@ class SignalView:
         lanes: Sequence[ApproachLane],
         sensing: Sensing,
         rng: np.random.Generator,
+        roads: Roads,
     ) -> None:
         self.signal = signal
         self.lane_ids = tuple(approach.lane.id for approach in lanes)
         self.turn_shares = TurnShares(signal, lanes)
-        self.crossed = np.zeros(len(signal.movements))
+        self.crossings = Crossings(signal)
+        self.crossed = self.crossings.counts
+        self.time_s = 0.0
         self.pedestrians = np.zeros(len(signal.movements))
         self.readings: list[Reading] = []
         # Bit sets of movements, free of sensor error, for the guards.
@@ -37,6 +44,9 @@ class SignalView:
         self.obstructed: Phase = frozenset()  # movements with a vehicle stuck inside the junction
         self.anyone_walking = False
         self._camera = Camera(sensing, rng)
+        self._stalls = Stalls(signal, lanes)
+        self._unseen = Unseen(roads, lanes, sensing.range)
+        self._minds_unseen = False  # it costs time, so it starts when a controller first asks
         self._vehicles: Vehicles | None = None
         self._counts: dict[float, Floats] = {}
 
@@ -56,6 +66,26 @@ class SignalView:
 
     def add_errors(self) -> None:
         self.readings = self._camera.see(self.readings)
+
+    def interpret(self, green: Phase) -> None:
+        """Take out whoever cannot move, and work out who is out of sight."""
+        if self._minds_unseen:
+            self._unseen.update(self.readings)
+        if self.halted:
+            self.readings = self._stalls.demand(self.readings, green, self.present, self.time_s)
+
+    @property
+    def unseen(self) -> Floats:
+        self._minds_unseen = True
+        return self._unseen.queues(self.turn_shares.table())
+
+    @property
+    def flows_vps(self) -> Floats:
+        return self.crossings.flows_vps(self.time_s)
+
+    @property
+    def headway_s(self) -> float:
+        return self.crossings.headway_s
 
     def vehicles(self) -> Vehicles:
         if self._vehicles is None:

@@ -14,7 +14,8 @@ from experiments.commands.scenario_input import roads_of, spec_of
 from networks.building.random_routes import is_entry
 from networks.errors import ShingoError
 from networks.sumo_files.roads import Edge, Roads
-from networks.tables.road_counts import COLUMNS, time_s, vehicle_class
+from networks.tables.numbers import time_s
+from networks.tables.road_counts import SHEET, vehicle_class
 
 _COMPASS = (
     "east",
@@ -43,7 +44,7 @@ def main(arguments: Namespace) -> None:
     book = Workbook()
     sheet = book.worksheets[0]
     sheet.title, sheet.freeze_panes = "Counts", "A2"
-    add_row(sheet, COLUMNS, bold=True)
+    add_row(sheet, [column.key for column in SHEET], bold=True)
     for place, period, kind in product(_places(roads, arguments.all), pairwise(times), classes):
         add_row(sheet, [*place, *period, kind])
     set_widths(sheet, [36, 30, 10, 24, 16, 16, 8, 8, 11, 8])

@@ -6,7 +6,9 @@ from pathlib import Path
 from experiments.config.composition import Composer
 from experiments.config.spec import RunSpec, make_spec
 from experiments.config.words import quote, tolerant
-from experiments.simulation.simulate import build_scenario
+from experiments.simulation.setting_up import build_scenario
+from networks.errors import ShingoError
+from networks.maps.extract import is_map
 from networks.net import LooseFiles
 from networks.sumo_files.roads import Roads, read_roads
 
@@ -16,6 +18,8 @@ def network_words(source: Path) -> list[str] | None:
     suffixes = [suffix.lower() for suffix in source.suffixes]
     if "=" in str(source) and not source.exists():
         return [tolerant(str(source), is_sweep=False)]
+    if source.is_file() and _holds_a_map(source):
+        return ["network=osm", f"network.path={quote(source)}"]
     for kind, marks in (
         ("osm", {".osm"}),
         ("net", {".net"}),
@@ -24,6 +28,13 @@ def network_words(source: Path) -> list[str] | None:
         if marks.intersection(suffixes):
             return [f"network={kind}", f"network.path={quote(source)}"]
     return None
+
+
+def _holds_a_map(source: Path) -> bool:
+    try:
+        return is_map(source)
+    except ShingoError:
+        return False  # whichever reader its name suggests says what is wrong
 
 
 def spec_of(source: Path, arguments: Namespace) -> RunSpec:

@@ -79,7 +79,9 @@ class Composer:
         for group in ("network", "controller"):
             if not isinstance(config.get(group), dict):
                 raise ShingoError(f"{group}: choose from {', '.join(self.choices(group))}")
-            config[group].pop(SEARCH, None)  # it has no bearing on a run
+            for node in (config[group], *config[group].values()):
+                if isinstance(node, dict):
+                    node.pop(SEARCH, None)  # it has no bearing on a run
             if config[group].get("name") is None:
                 path = config[group].get("path") if group == "network" else None
                 choice = composed.hydra.runtime.choices.get(group) or group

@@ -158,6 +158,7 @@ def _build(
     node = config[group]
     target = str(node.get("_target_", ""))
     texts = [value for key, value in node.items() if isinstance(value, str) and key != "name"]
+    texts += [inner["_target_"] for inner in _nested(node).values()]
     built, own = None, None
     # Importing a module can change `sys.path`, and so bring more of its imports to light.
     while own != (own := user_code.read_sources(target, texts, {**pinned, **sources})):
@@ -240,7 +241,15 @@ def instantiate(node: Mapping[str, Any], group: str, bases: tuple[type, ...]) ->
         raise ShingoError(f"{group}._target_: {node['_target_']} is not a subclass of {names}")
     if missing := sorted(getattr(cls, "__abstractmethods__", ())):
         raise ShingoError(f"{group}._target_: {cls.__name__} must define {missing[0]}()")
-    return build(cls, {k: v for k, v in node.items() if k not in ("_target_", "name")}, group)
+    values = {key: value for key, value in node.items() if key not in ("_target_", "name")}
+    for key, inner in _nested(node).items():
+        values[key] = instantiate(inner, f"{group}.{key}", bases)
+    return build(cls, values, group)
+
+
+def _nested(node: Mapping[str, Any]) -> dict[str, Any]:
+    """The controllers that a layer's config holds."""
+    return {key: x for key, x in node.items() if isinstance(x, Mapping) and "_target_" in x}
 
 
 def _paths(built: object) -> dict[str, Path]:

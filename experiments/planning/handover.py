@@ -18,7 +18,7 @@ from experiments.planning.plans import period_bounds_s, plan_periods
 from experiments.planning.summary import summarise
 from experiments.planning.timetable import write_plan
 from experiments.simulation.checks import check_scenario
-from experiments.simulation.simulate import build_scenario, make_context
+from experiments.simulation.setting_up import build_scenario, make_context
 from networks.corridor import Corridor
 from networks.errors import ShingoError
 

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 from analysis import outputs, run_folder
 from analysis.run_folder import Run
 from experiments.config.spec import RunSpec, Settings, instantiate, settings_of
-from experiments.simulation.simulate import build_scenario, scaled_by_sumo
+from experiments.simulation.setting_up import build_scenario, scaled_by_sumo
 from experiments.simulation.sumo_options import write_scenario
 from networks.errors import ShingoError
 from networks.incidents import Incident

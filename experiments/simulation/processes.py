@@ -19,7 +19,7 @@ from pathlib import Path
 from analysis.run_folder import Run
 from experiments.config.spec import RunSpec
 from experiments.simulation import backend, runner
-from experiments.simulation.simulate import ShareDone
+from experiments.simulation.stepping import ShareDone
 from networks.errors import ShingoError
 
 _SET_PARENT_DEATH_SIGNAL = 1  # of Linux's prctl

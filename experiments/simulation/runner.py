@@ -24,7 +24,8 @@ from analysis.run_folder import Run, json_text
 from experiments.config.composition import Config
 from experiments.config.spec import RunSpec, code_hash
 from experiments.simulation.checks import thins_demand
-from experiments.simulation.simulate import Onlooker, ShareDone, Simulated, simulate
+from experiments.simulation.simulate import Simulated, simulate
+from experiments.simulation.stepping import Onlooker, ShareDone
 from networks.errors import ShingoError, describe
 from networks.sumo_files import sumo_tools, xml_files
 from networks.sumo_files.contents import file_hash

@@ -21,6 +21,8 @@ BASELINES = (
     "cyclic_pressure",
     "sotl",
     "surtrac",
+    "self_control",
+    "gating",
 )
 _COMPARED = ["delay_s", "delay_p95_s", "stops"]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from controllers.interface.methods import Context
 from experiments.config.composition import Config
 from experiments.config.spec import instantiate, settings_of
-from experiments.simulation.simulate import build_scenario, make_context
+from experiments.simulation.setting_up import build_scenario, make_context
 from experiments.validation.places import Places
 from networks.building.route_flows import mean_route_flows
 from networks.building.saturation import Saturation, measure_saturation

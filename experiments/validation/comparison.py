@@ -20,7 +20,7 @@ from experiments.config import user_code
 from experiments.config.composition import Composer, Config
 from experiments.config.spec import import_object, make_spec
 from experiments.config.words import Overrides, as_words
-from experiments.simulation.simulate import planned_programs
+from experiments.simulation.setting_up import planned_programs
 from experiments.validation.case import Case, Model, NotApplicable, Planning, Prediction
 from experiments.validation.measured import measure
 from experiments.validation.queue_models import clayton, clayton_paper, webster

@@ -59,7 +59,7 @@ def random_routes(
             for a, b in zip(origins, ends, strict=True)
             if edges[a].start != edges[b].end and a != b
         ]
-        routes = _routed(roads, pairs, vehicle_class, 2.0 if evenly else 1.3, folder)
+        routes = routed(roads, pairs, vehicle_class, 2.0 if evenly else 1.3, folder)
         found += [route for route in routes if evenly or _is_direct(roads, route)]
     if not found:
         raise ShingoError(
@@ -77,10 +77,10 @@ def _is_direct(roads: Roads, route: Route) -> bool:
     )
 
 
-def _routed(
+def routed(
     roads: Roads, pairs: Sequence[tuple[str, str]], vehicle_class: str, noise: float, folder: Path
 ) -> list[Route]:
-    """Those that have a route, in order."""
+    """Return the routes of those pairs of roads that have one, in order."""
     trips = (
         element("trip", id=k, type="t", depart=k, from_=a, to=b) for k, (a, b) in enumerate(pairs)
     )
@@ -90,23 +90,15 @@ def _routed(
     if not (folder / "routed.net.xml").exists():
         with xml_files.open_bytes(roads.path) as file:
             (folder / "routed.net.xml").write_bytes(file.read())
-    arguments: list[object] = [
-        "-n",
-        "routed.net.xml",
-        "-r",
-        "pairs.xml",
-        "-o",
-        "pairs.rou.xml",
+    arguments = [
+        "--net-file=routed.net.xml",
+        "--route-files=pairs.xml",
+        "--output-file=pairs.rou.xml",
+        "--alternatives-output=NUL",
+        f"--weights.random-factor={noise}",
         "--ignore-errors",
         "--no-warnings",
-    ]
-    arguments += [
-        "--alternatives-output",
-        "NUL",
-        "--weights.random-factor",
-        noise,
-        "--xml-validation",
-        "never",
+        "--xml-validation=never",
     ]
     sumo_tools.run("duarouter", arguments, folder)
     routes = (r for x in xml_files.children(folder / "pairs.rou.xml") for r in x.findall("route"))

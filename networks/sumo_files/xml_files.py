@@ -1,13 +1,15 @@
 """Read and write SUMO's XML files, gzipped or not."""
 
+import bz2
 import gzip
 import html
+import io
 import shutil
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 from xml.parsers import expat
@@ -18,11 +20,13 @@ MAX_FILE_BYTES = 2 * 1024**3
 _CHUNK_BYTES = 64 * 1024
 
 
-def open_bytes(path: Path) -> IO[bytes] | gzip.GzipFile:
-    """Open a file for reading, unpacking it if its first bytes say that it is gzipped."""
+def open_bytes(path: Path) -> io.BufferedIOBase:
+    """Open a file for reading, unpacking it if its first bytes say that it is gzip or bzip2."""
     with path.open("rb") as file:
-        packed = file.read(2) == b"\x1f\x8b"
-    return gzip.open(path) if packed else path.open("rb")
+        start = file.read(3)
+    if start.startswith(b"\x1f\x8b"):
+        return gzip.open(path)
+    return bz2.open(path) if start == b"BZh" else path.open("rb")
 
 
 def pack(source: Path, target: Path) -> None:
@@ -74,7 +78,7 @@ def contains(path: Path, text: bytes) -> bool:
 
 
 @contextmanager
-def _reading(path: Path) -> Iterator[IO[bytes] | gzip.GzipFile]:
+def _reading(path: Path) -> Iterator[io.BufferedIOBase]:
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise ShingoError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 1024**3} GB")
@@ -83,11 +87,11 @@ def _reading(path: Path) -> Iterator[IO[bytes] | gzip.GzipFile]:
     except (ElementTree.ParseError, expat.ExpatError) as error:
         raise ShingoError(f"{path}: truncated or not valid XML ({error})") from None
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise ShingoError(f"{path}: truncated or damaged gzip file ({error})") from None
+        raise ShingoError(f"{path}: truncated or damaged archive ({error})") from None
     except (LookupError, ValueError) as error:
         raise ShingoError(f"{path}: save it as UTF-8 ({error})") from None
     except OSError as error:
-        raise ShingoError(f"{path}: {error.strerror}") from None
+        raise ShingoError(f"{path}: {error.strerror or error}") from None
 
 
 def element(tag: str, /, *nested: Element, **attributes: object) -> Element:

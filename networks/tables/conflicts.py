@@ -8,7 +8,7 @@ from pathlib import Path
 
 from networks.errors import ShingoError
 from networks.tables.cells import Sheet, is_dash, other_sheets, quoted, read_sheets, text_of
-from networks.tables.vocabulary import FOOTNOTE_MARK, NOTE, TOTAL, compact
+from networks.tables.columns import FOOTNOTE_MARK, NOTE, TOTAL, compact
 
 _ALLOWED, _BARRED = ("○", "◯", "〇", "o", "0"), ("×", "✕", "✖", "✗", "x", "1")
 _REVERSED_LEGEND = re.compile(

@@ -1,19 +1,24 @@
-"""A street's traffic counts, and the route flows that reproduce them."""
+"""A street's traffic counts, one junction to a row."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Annotated
 
-from networks.building.blueprint import edges_along
 from networks.errors import ShingoError
-from networks.params import Flow, NonNegative, Positive, Share
-from networks.scenario import Route, RouteFlows
-from networks.tables.records import Table, read_table
+from networks.params import Bounds, Flow, NonNegative, Positive, Share
+from networks.tables.columns import SECONDS, SHARE, VPH, WHOLE, Column
+from networks.tables.reader import Table, TableReader
+from networks.tables.street_columns import GREEN_TIMES, along_the_street, street_columns
 
 MAX_JUNCTIONS = 100
 SHORTEST_LINK_M = 30.0
-_NEGLIGIBLE_VPH = 1e-6
+LANES = Bounds(1, 4)
+_FLOWS = Bounds(0, 50_000)
+_KANJI = {"north": "北", "south": "南", "east": "東", "west": "西"}
+_WEST_TO_EAST = {way: way for way in _KANJI}
+_SOUTH_TO_NORTH = {"east": "north", "west": "south", "north": "west", "south": "east"}
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,7 @@ class JunctionCounts:
     green_s: Positive | None = None
     split_s: Positive | None = None
     offset_s: float | None = None  # when the main road's green starts
+    lanes: Annotated[int, LANES] | None = None  # of the main road, each way; else the network's
 
 
 def check_counts(junctions: Sequence[JunctionCounts], places: Sequence[str]) -> None:
@@ -58,70 +64,41 @@ def check_counts(junctions: Sequence[JunctionCounts], places: Sequence[str]) -> 
 
 
 def read_counts(path: Path) -> Table[JunctionCounts]:
-    table = read_table(
-        path, JunctionCounts, dict.fromkeys(("green_s", "split_s", "offset_s"), "cycle_s")
-    )
-    check_counts(table.records, table.places)
-    return table
+    reader = TableReader(path, _layout(_WEST_TO_EAST), _layout(_SOUTH_TO_NORTH))
+    table = reader.read()
+    junctions = [JunctionCounts(**row) for row in along_the_street(table)]
+    check_counts(junctions, table.places)
+    along = reader.heading("eastbound_vph").title
+    if not re.search("東|e", along.lower()):
+        table.notices.append(f"{path}: the rows are taken to run the way of {along} (assumed)")
+    return Table(junctions, table.places, table.notices)
 
 
-def junction_ids(count: int) -> list[str]:
-    return [f"J{i + 1}" for i in range(count)]
-
-
-def counted_route_flows(
-    junctions: Sequence[JunctionCounts], far_turn_share: float, left_hand: bool
-) -> RouteFlows:
-    """Route flows that give every count exactly.
-
-    As in Hosokawa et al., the main-road traffic that drives on is the next junction's count less
-    what turns in. What the counts leave unexplained starts or ends between the junctions.
-    """
-    flows: dict[Route, float] = defaultdict(float)
-    ids = junction_ids(len(junctions))
-    for node, counts in zip(ids, junctions, strict=True):
-        for side, other in (("north", "S"), ("south", "N")):
-            turning = getattr(counts, f"{side}_to_east") + getattr(counts, f"{side}_to_west")
-            route = edges_along([side[0].upper() + node, node, other + node])
-            flows[route] += getattr(counts, f"{side}_vph") * (1 - turning)
-    for heading, order in (("east", 1), ("west", -1)):
-        near, far = "NS" if (heading == "east") == left_hand else "SN"
-        turn_offs = {near: 1 - far_turn_share, far: far_turn_share}
-        nodes = ["W", *ids, "E"][::order]
-        for path, flow_vph in _one_direction(nodes, junctions[::order], heading, turn_offs):
-            flows[edges_along(path)] += flow_vph
-    return {route: flow for route, flow in flows.items() if flow > _NEGLIGIBLE_VPH}
-
-
-def _one_direction(
-    nodes: list[str], junctions: Sequence[JunctionCounts], heading: str, turn_offs: dict[str, float]
-) -> list[tuple[list[str], float]]:
-    counts_vph = [getattr(junction, f"{heading}bound_vph") for junction in junctions]
-    finished = []
-    driving = [(nodes[:2], counts_vph[0])]
-    for i, junction in enumerate(junctions):
-        node, ahead = nodes[i + 1], nodes[i + 2]
-        joining = [
-            (
-                [side[0].upper() + node, node, ahead],
-                getattr(junction, f"{side}_vph") * getattr(junction, f"{side}_to_{heading}"),
-            )
-            for side in ("north", "south")
-        ]
-        joining_vph = sum(flow for _, flow in joining)
-        # Past the last junction there is no count: assume that the flow stays the same.
-        next_vph = counts_vph[i + 1] if i + 1 < len(junctions) else max(counts_vph[i], joining_vph)
-        through_vph = min(max(next_vph - joining_vph, 0.0), counts_vph[i])
-        through = through_vph / counts_vph[i] if counts_vph[i] else 0.0
-        finished += [
-            ([*path, side + node], flow * (1 - through) * share)
-            for path, flow in driving
-            for side, share in turn_offs.items()
-        ]
-        driving = [([*path, ahead], flow * through) for path, flow in driving] + joining
-        if joining_vph > next_vph:
-            finished += [(path, flow * (1 - next_vph / joining_vph)) for path, flow in driving]
-            driving = [(path, flow * next_vph / joining_vph) for path, flow in driving]
-        else:
-            driving.append(([node, ahead], next_vph - joining_vph - through_vph))
-    return finished + driving
+def _layout(compass: Mapping[str, str]) -> list[Column]:
+    """`compass` gives the word that the table uses for each of our directions."""
+    flow = "(交通量|流入量?|台数|方向|flow|volume|traffic|count)*"
+    share = "((右左折|転回|分岐)?率|割合|比率|share|ratio)?"
+    layout = street_columns(needs_timing=False)
+    for key, alias in (("east", "上り線?|up|inbound"), ("west", "下り線?|down|outbound")):
+        way = compass[key]
+        names = f"{way}bound|{way[0]}b|{_KANJI[way]}(行き?|向き?|進)|{alias}"
+        names = f"(主道路|本線|main)?{flow}({names}){flow}"
+        layout.append(Column(f"{key}bound_vph", names, VPH, _FLOWS, is_required=True))
+    for key in ("north", "south"):
+        arm = compass[key]
+        names = f"(from)?{arm}(arm|side|approach)?|{_KANJI[arm]}(側|から)?"
+        names = f"(従道路|側道|side)?{flow}({names}){flow}"
+        layout.append(Column(f"{key}_vph", names, VPH, _FLOWS, is_required=True))
+        for onto in ("east", "west"):
+            way = compass[onto]
+            names = f"(from)?({arm}|{arm[0]})(to|→)({way}|{way[0]})"
+            names += f"|{_KANJI[arm]}側?(→|から|to)?{_KANJI[way]}(へ|行き?)?"
+            names = f"{share}({names}){share}"
+            layout.append(Column(f"{key}_to_{onto}", names, SHARE, Bounds(0, 1), assumed=1 / 3))
+    split = "(main(road)?)?split|(主道路|本線)?(スプリット|現示率)"
+    lanes = "(main(road)?|numberof)?lanes(perdirection)?|(主道路|本線)?(片側)?車線数?"
+    return [
+        *layout,
+        Column("split_s", split, SECONDS, GREEN_TIMES, percent_of="cycle_s", is_often_percent=True),
+        Column("lanes", lanes, WHOLE, LANES),
+    ]

@@ -20,16 +20,15 @@ def timings_in_use(
     has_cycle = any(j.cycle_s for j in junctions)
     if not (has_cycle and any(j.green_s or j.split_s for j in junctions)):
         is_begun = has_cycle or any(j.green_s or j.split_s or j.offset_s for j in junctions)
-        return [], [
-            "the plan in use is ignored: it needs cycle_s, and green_s or split_s"
-        ] * is_begun
+        notice = "the plan in use is ignored: it needs cycle_s, and green_s or split_s"
+        return [], [notice] if is_begun else []
     has_offsets = any(j.offset_s is not None for j in junctions)
     timings = []
     for junction, place in zip(junctions, places, strict=True):
         column = (
             "green_s" if junction.green_s or not any(j.split_s for j in junctions) else "split_s"
         )
-        for needed in ("cycle_s", column, *["offset_s"] * has_offsets):
+        for needed in ("cycle_s", column, *(["offset_s"] if has_offsets else [])):
             if getattr(junction, needed) is None:
                 raise ShingoError(f"{place} {needed}: is empty, though other junctions have one")
         cycle_s, split_s = junction.cycle_s or 0.0, junction.split_s or 0.0
@@ -46,4 +45,4 @@ def timings_in_use(
                 f"it leaves no green for the {'side streets' if side_s < 1 else 'main road'}"
             )
         timings.append(Timing(round(main_s), side_s, round(junction.offset_s or 0)))
-    return timings, ["the plan in use has no offsets, so 0 is assumed"] * (not has_offsets)
+    return timings, [] if has_offsets else ["the plan in use has no offsets, so 0 is assumed"]

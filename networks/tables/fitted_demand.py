@@ -1,32 +1,96 @@
-"""Demand that reproduces counts, chosen from many routes by SUMO's routeSampler."""
+"""The least demand that reproduces counts, chosen from many routes by a linear programme."""
 
 import json
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from networks.building.demand import MAX_VEHICLES
-from networks.building.random_routes import random_routes
+from networks.building.random_routes import is_entry, is_exit, random_routes, routed
 from networks.errors import ShingoError
-from networks.scenario import Route, Scenario
-from networks.sumo_files import sumo_tools, xml_files
+from networks.scenario import Count, Route, Scenario
+from networks.sumo_files import xml_files
 from networks.sumo_files.cache import cached_folder
 from networks.sumo_files.contents import file_hash
 from networks.sumo_files.roads import Roads
 from networks.sumo_files.xml_files import element
-from networks.tables.road_counts import Count, read_road_counts
+from networks.tables.road_counts import read_road_counts
 
-_CANDIDATES_PER_ROAD, _LEAST_CANDIDATES, _MOST_CANDIDATES = 8, 500, 20_000
+_CANDIDATES_PER_ROAD = 8
+_CANDIDATES = (500, 20_000)  # least and most
 _GOOD_GEH = 5.0
-_LEEWAY = 10  # vehicles by which a route may leave its sampled use; unbounded, a few would take all
+# Beside the cost of a trip, which is 1 (all assumed).
+_MISS_COST = 100.0  # of each vehicle by which a count is missed
+_INNER_END_COST = 0.25  # of starting or ending inside the network
+_UNCOUNTED_KM_COST = 0.1
 
-_Group = tuple[str, float, float]
-"""A class of vehicle, and a period."""
+
+class Passing(NamedTuple):
+    """A vehicle's route, and when it left each road of it."""
+
+    id: str
+    edges: Sequence[str]
+    exits_s: Sequence[float]
+
+
+def fitted_to_counts(scenario: Scenario, table: Path, seed: int, folder: Path) -> Scenario:
+    """Replace the route files. The routes are the same for every seed; the times are not."""
+    roads = scenario.roads
+    usual_s = scenario.begin_s, scenario.end_s or scenario.begin_s + 3600
+    counts, notices = read_road_counts(table, roads, usual_s)
+    by_group = defaultdict(list)
+    for count in counts:
+        by_group[count.group].append(count)
+    groups = list(by_group.values())
+    if sum(max(count.vehicles for count in group) for group in groups) > MAX_VEHICLES:
+        raise ShingoError(f"{table}: the demand exceeds the limit of {MAX_VEHICLES:,} vehicles")
+    fitted = list(zip(groups, _fit(roads, groups), strict=True))
+
+    rng = np.random.default_rng(seed)
+    trips = []
+    met: Counter[Count] = Counter()
+    all_m = uncounted_m = 0.0
+    for group, routes in fitted:
+        kind, begin_s, end_s = group[0].group
+        trips += [(int(rng.integers(int(begin_s), int(end_s))), kind, route) for route in routes]
+        met.update(count for _, count in _passed(routes, group))
+        all_m += sum(_lengths_m(roads, routes, []))
+        uncounted_m += sum(_lengths_m(roads, routes, group))
+    file = xml_files.write(folder / "counted.rou.xml", "routes", _demand(sorted(trips)))
+    fit = (
+        f"{table}: the least traffic that explains the counts is {len(trips):,} vehicles, and no "
+        f"count constrains {uncounted_m / (all_m or 1):.0%} of the distance that they drive; "
+        f"their routes give {_geh_in_words(counts, met)}"
+    )
+    first_s = min(count.begin_s for count in counts)
+    return replace(
+        scenario,
+        route_files=(file,),
+        begin_s=first_s,
+        end_s=max(count.end_s for count in counts),
+        options={**scenario.options, "begin": f"{first_s:.10g}"},
+        route_flows=None,
+        notices=(*scenario.notices, *notices, fit),
+        counts=tuple(counts),
+    )
+
+
+def simulated_fit(counts: Sequence[Count], vehicles: Sequence[Passing], end_s: float) -> list[str]:
+    """Say how well a run met the counts whose periods it covered."""
+    covered = [count for count in counts if count.end_s <= end_s]
+    met: Counter[Count] = Counter()
+    for (number, step), count in _passed((tuple(x.edges) for x in vehicles), covered):
+        vehicle = vehicles[number]
+        is_in_time = any(count.begin_s <= x < count.end_s for x in vehicle.exits_s[step : step + 1])
+        met[count] += is_in_time and vehicle.id.startswith(f"counted_{count.vehicle_class}_")
+    return [f"the simulated flows give {_geh_in_words(covered, met)}"] if covered else []
 
 
 def geh(modelled_vph: float, counted_vph: float) -> float:
@@ -34,135 +98,98 @@ def geh(modelled_vph: float, counted_vph: float) -> float:
     return math.sqrt(2 * (modelled_vph - counted_vph) ** 2 / total_vph) if total_vph else 0.0
 
 
-def fitted_to_counts(scenario: Scenario, table: Path, seed: int, folder: Path) -> Scenario:
-    """With its route files replaced. The routes are the same for every seed; the times are not."""
-    begin_s = scenario.begin_s
-    counts, notices = read_road_counts(
-        table, scenario.roads, (begin_s, scenario.end_s or begin_s + 3600)
-    )
-    groups: dict[_Group, list[Count]] = defaultdict(list)
-    for count in counts:
-        groups[count.vehicle_class, count.begin_s, count.end_s].append(count)
-    if sum(max(c.vehicles for c in own) for own in groups.values()) > MAX_VEHICLES:
-        raise ShingoError(f"{table}: the demand exceeds the limit of {MAX_VEHICLES:,} vehicles")
-    fitted = _fit(scenario.roads, groups)
-    rng = np.random.default_rng(seed)
-    trips = sorted(
-        (float(rng.integers(int(from_s), int(to_s))), kind, route)
-        for (kind, from_s, to_s), own in fitted.items()
-        for route in own
-    )
-    types = [
-        element("vType", id=f"counted_{kind}", vClass=kind)
-        for kind in sorted({k for k, _, _ in groups})
-    ]
-    vehicles = (
-        element(
-            "vehicle",
-            element("route", edges=route),
-            id=f"counted_{k}",
-            type=f"counted_{kind}",
-            depart=depart_s,
-            departLane="best",
-            departSpeed="max",
-        )
-        for k, (depart_s, kind, route) in enumerate(trips)
-    )
-    file = xml_files.write(folder / "counted.rou.xml", "routes", [*types, *vehicles])
-    first_s, last_s = min(c.begin_s for c in counts), max(c.end_s for c in counts)
-    return replace(
-        scenario,
-        route_files=(file,),
-        begin_s=first_s,
-        end_s=last_s,
-        options={**scenario.options, "begin": f"{first_s:.10g}"},
-        route_flows=None,
-        notices=(*scenario.notices, *notices, f"{table}: {_fit_in_words(groups, fitted)}"),
-    )
+def _demand(trips: Sequence[tuple[int, str, Route]]) -> Iterator[Element]:
+    for kind in sorted({kind for _, kind, _ in trips}):
+        yield element("vType", id=f"counted_{kind}", vClass=kind)
+    for k, (depart_s, kind, route) in enumerate(trips):
+        names = {"id": f"counted_{kind}_{k}", "type": f"counted_{kind}"}
+        start = {"depart": depart_s, "departLane": "best", "departSpeed": "max"}
+        yield element("vehicle", element("route", edges=route), **names, **start)
 
 
-def _fit(roads: Roads, groups: dict[_Group, list[Count]]) -> dict[_Group, list[Route]]:
+def _fit(roads: Roads, groups: Sequence[Sequence[Count]]) -> list[list[Route]]:
+    """Return each group's routes, one for each vehicle."""
+
     def fill(folder: Path) -> None:
-        found, streets = [], sum(map(roads.is_street, roads.edges))
-        size = min(max(_CANDIDATES_PER_ROAD * streets, _LEAST_CANDIDATES), _MOST_CANDIDATES)
-        pools = {
-            kind: random_routes(roads, size, np.random.default_rng(0), folder, kind, evenly=True)
-            for kind in {k for k, _, _ in groups}
-        }
-        for (kind, _, _), counts in groups.items():
-            found.append(_sample(_candidates(roads, pools[kind], counts), counts, folder))
+        kinds = {group[0].vehicle_class for group in groups}
+        pools = {kind: _pool(roads, kind, folder) for kind in kinds}
+        found = [_least_traffic(roads, pools[x[0].vehicle_class], x) for x in groups]
         for file in list(folder.iterdir()):
             file.unlink()
         (folder / "routes.json").write_text(json.dumps(found))
 
-    cached = cached_folder("counts", repr((file_hash(roads.path), dict(groups), _LEEWAY)), fill)
-    routes = json.loads((cached / "routes.json").read_text())
-    return {group: list(map(tuple, own)) for group, own in zip(groups, routes, strict=True)}
+    key = repr((file_hash(roads.path), groups, file_hash(Path(__file__))))
+    fitted = json.loads((cached_folder("counts", key, fill) / "routes.json").read_text())
+    return [list(map(tuple, routes)) for routes in fitted]
 
 
-def _candidates(roads: Roads, pool: Sequence[Route], counts: Sequence[Count]) -> list[Route]:
-    """Without U-turns that nobody counted, and with a route for each count that the pool misses."""
-    counted = {count.edges for count in counts}
-    routes = [
-        route
-        for route in pool
-        if all(x in counted or roads.between(*x)[0].turn.lower() != "t" for x in pairwise(route))
-    ]
-    return [*routes, *sorted(counted.difference(*map(_passed, routes)))]
+def _pool(roads: Roads, kind: str, folder: Path) -> list[Route]:
+    """List random routes, and those between the network's ends if there are not too many."""
+    streets = [x for x in roads.edges.values() if x.function == "normal" and x.vehicle_lanes]
+    size = int(np.clip(_CANDIDATES_PER_ROAD * len(streets), *_CANDIDATES))
+    pool = random_routes(roads, size, np.random.default_rng(0), folder, kind, evenly=True)
+    entries = [edge.id for edge in streets if is_entry(roads, edge)]
+    exits = [edge.id for edge in streets if is_exit(roads, edge)]
+    if 0 < len(entries) * len(exits) <= _CANDIDATES[1]:
+        pool += routed(roads, list(product(entries, exits)), kind, 1.0, folder)
+    return list(dict.fromkeys(pool))
 
 
-def _passed(route: Route) -> tuple[Route, ...]:
-    return (*zip(route), *pairwise(route))
+def _least_traffic(roads: Roads, pool: Sequence[Route], counts: Sequence[Count]) -> list[Route]:
+    from scipy import optimize, sparse
 
+    def has_u_turn(route: Route) -> bool:
+        return any(roads.between(*turn)[0].turn.lower() == "t" for turn in pairwise(route))
 
-def _sample(pool: Sequence[Route], counts: Sequence[Count], folder: Path) -> list[Route]:
-    if not any(round(count.vehicles) for count in counts):
-        return []
-    xml_files.write(
-        folder / "pool.xml",
-        "routes",
-        (element("route", id=k, edges=r) for k, r in enumerate(dict.fromkeys(pool))),
+    routes = [*(route for route in pool if not has_u_turn(route)), *(x.edges for x in counts)]
+    rows = {count: row for row, count in enumerate(counts)}
+    passes = sparse.lil_array((len(counts), len(routes)))
+    for (number, _), count in _passed(routes, counts):
+        passes[rows[count], number] += 1
+    costs = []
+    for route, uncounted_m in zip(routes, _lengths_m(roads, routes, counts), strict=True):
+        outer_ends = is_entry(roads, roads.edges[route[0]]) + is_exit(roads, roads.edges[route[-1]])
+        costs.append(
+            1 + _INNER_END_COST * (2 - outer_ends) + _UNCOUNTED_KM_COST * uncounted_m / 1e3
+        )
+    misses = sparse.eye_array(len(counts))
+    balance: Any = sparse.hstack([passes, misses, -misses])
+    solution = optimize.linprog(
+        [*costs, *[_MISS_COST] * (2 * len(counts))],
+        A_eq=balance,
+        b_eq=[count.vehicles for count in counts],
     )
-    arguments: list[object] = [
-        "-r",
-        "pool.xml",
-        "-o",
-        "sampled.xml",
-        "--optimize",
-        _LEEWAY,
-        "--seed",
-        1,
-    ]
-    on_roads = [
-        element("edge", id=c.edges[0], entered=round(c.vehicles))
-        for c in counts
-        if len(c.edges) == 1
-    ]
-    turning = [
-        element("edgeRelation", from_=c.edges[0], to=c.edges[1], count=round(c.vehicles))
-        for c in counts
-        if len(c.edges) == 2
-    ]
-    for option, items in (("--edgedata-files", on_roads), ("--turn-files", turning)):
-        if items:
-            interval = element("interval", *items, id="counts", begin=0, end=3600)
-            arguments += [
-                option,
-                xml_files.write(folder / f"{option[2:]}.xml", "data", [interval]).name,
-            ]
-    sumo_tools.run("routeSampler.py", arguments, folder)
-    routes = (r for x in xml_files.children(folder / "sampled.xml") for r in x.findall("route"))
-    return [tuple(route.attrib["edges"].split()) for route in routes]
+    vehicles = np.diff(np.round(np.cumsum(solution.x[: len(routes)])), prepend=0).astype(int)
+    return [route for route, number in zip(routes, vehicles, strict=True) for _ in range(number)]
 
 
-def _fit_in_words(groups: dict[_Group, list[Count]], fitted: dict[_Group, list[Route]]) -> str:
-    errors = []
-    for group, counts in groups.items():
-        hours = (group[2] - group[1]) / 3600
-        passing = Counter(x for route in fitted[group] for x in _passed(route))
-        errors += [(geh(passing[c.edges] / hours, c.vehicles / hours), c.edges) for c in counts]
-    good, (worst, edges) = sum(error < _GOOD_GEH for error, _ in errors), max(errors)
+def _passed(
+    routes: Iterable[Route], counts: Sequence[Count]
+) -> Iterator[tuple[tuple[int, int], Count]]:
+    """Yield each count that a route passes, with the route's number and the step along it."""
+    by_first_road = defaultdict(list)
+    for count in counts:
+        by_first_road[count.edges[0]].append(count)
+    for number, route in enumerate(routes):
+        for step, edge in enumerate(route):
+            for count in by_first_road.get(edge, ()):
+                if route[step : step + len(count.edges)] == count.edges:
+                    yield (number, step), count
+
+
+def _lengths_m(roads: Roads, routes: Sequence[Route], without: Sequence[Count]) -> list[float]:
+    counted = {edge for count in without for edge in count.edges}
+    return [sum(roads.edges[x].length_m for x in route if x not in counted) for route in routes]
+
+
+def _geh_in_words(counts: Sequence[Count], met: Mapping[Count, int]) -> str:
+    errors = {}
+    for count in counts:
+        hours = (count.end_s - count.begin_s) / 3600
+        errors[count] = geh(met[count] / hours, count.vehicles / hours)
+    good = sum(error < _GOOD_GEH for error in errors.values())
+    worst = max(errors, key=errors.__getitem__)
     return (
-        f"the fitted routes give a GEH under {_GOOD_GEH:g} for {good} of {len(errors)} counts "
-        f"({good / len(errors):.0%}); the worst is {worst:.1f}, on {' to '.join(edges)}"
+        f"a GEH under {_GOOD_GEH:g} for {good} of {len(errors)} counts ({good / len(errors):.0%}); "
+        f"the worst is {errors[worst]:.1f}, on {' to '.join(worst.edges)}"
     )

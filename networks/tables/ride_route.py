@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from pathlib import Path
-from typing import Annotated
 
 from networks.building.blueprint import Blueprint, edges_along
 from networks.errors import ShingoError
@@ -13,7 +12,8 @@ from networks.sumo_files import xml_files
 from networks.sumo_files.config_files import write_sumocfg
 from networks.sumo_files.programs import Program, Step, write_programs
 from networks.sumo_files.xml_files import element
-from networks.tables.records import Table, read_table
+from networks.tables.reader import Table, TableReader
+from networks.tables.street_columns import along_the_street, street_columns
 
 MAX_SIGNALS = 300
 _RUN_OUT_M = 30.0
@@ -22,16 +22,17 @@ _STREET_KMH = 50.0
 
 @dataclass(frozen=True)
 class RouteSignal:
-    distance_m: Annotated[float, Bounds(0, 20_000)]  # from the previous signal, 0 for the first
-    cycle_s: Annotated[float, Bounds(1, 3600)]
-    green_s: Annotated[float, Bounds(0, low_allowed=False)]
-    offset_s: Annotated[float, Bounds(-1e6, 1e6)]  # the start of a green
+    distance_m: float  # from the previous signal, 0 for the first
+    cycle_s: float
+    green_s: float
+    offset_s: float  # the start of a green
     name: str = ""
 
 
 def read_route(path: Path) -> Table[RouteSignal]:
-    table = read_table(path, RouteSignal, dict.fromkeys(("green_s", "offset_s"), "cycle_s"))
-    signals, places, _ = table
+    table = TableReader(path, street_columns(needs_timing=True)).read()
+    signals = [RouteSignal(**row) for row in along_the_street(table)]
+    places = table.places
     for i, (signal, place) in enumerate(zip(signals, places, strict=True)):
         if (i == 0) != (signal.distance_m == 0):
             raise ShingoError(f"{place} distance_m: must be 0 for the first signal, and only there")
@@ -40,11 +41,12 @@ def read_route(path: Path) -> Table[RouteSignal]:
                 f"{place} green_s: {signal.green_s:g} s is longer than the cycle, "
                 f"{signal.cycle_s:g} s"
             )
+        Bounds(0, 20_000).check(signal.distance_m, f"{place} distance_m")
         if i == MAX_SIGNALS:
             raise ShingoError(f"{place} distance_m: the limit is {MAX_SIGNALS} signals")
     if len(signals) < 2:
         raise ShingoError(f"{places[0]} distance_m: a route needs at least two signals")
-    return table
+    return Table(signals, places, table.notices)
 
 
 def write_streets(

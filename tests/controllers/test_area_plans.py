@@ -21,7 +21,7 @@ from experiments.commands import cli
 from experiments.config.composition import Composer
 from experiments.config.spec import make_spec
 from experiments.planning.plans import period_bounds_s
-from experiments.simulation.simulate import make_context
+from experiments.simulation.setting_up import make_context
 from networks import ShingoError
 from networks.building.route_flows import mean_route_flows
 

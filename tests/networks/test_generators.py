@@ -12,7 +12,8 @@ from networks import ShingoError, survey_signals
 from networks.building.demand import Departures
 from networks.building.routing import read_trips
 from networks.building.saturation import measure_discharge
-from networks.tables.corridor_counts import JunctionCounts, counted_route_flows
+from networks.corridor_flows import counted_route_flows
+from networks.tables.corridor_counts import JunctionCounts
 
 BASELINES = ["existing", "webster", "actuated", "greedy", "max_pressure", "sotl"]
 

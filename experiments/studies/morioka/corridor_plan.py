@@ -7,7 +7,7 @@ from controllers.clayton.planner import Coordinated, Plan
 from controllers.interface.methods import Context
 from experiments.config.composition import Composer
 from experiments.config.spec import make_spec
-from experiments.simulation.simulate import make_context
+from experiments.simulation.setting_up import make_context
 from networks.corridor import Corridor
 from networks.errors import ShingoError
 from networks.scenario import Scenario
