@@ -10,6 +10,8 @@ from urllib.parse import quote
 from matplotlib.figure import Figure
 
 from analysis.figures.style import COLUMN_INCHES, new_figure, save
+from analysis.reports import latex
+from analysis.reports.latex import Paper
 from analysis.reports.tables import Table
 
 _STYLE = """
@@ -34,7 +36,8 @@ _PIXELS_PER_INCH = 140
 
 
 class Document:
-    def __init__(self, folder: Path, title: str) -> None:
+    def __init__(self, folder: Path, title: str, paper: Paper | None = None) -> None:
+        self._paper = paper or Paper(folder.resolve().name)
         self.folder = folder
         self._title = title
         self._parts: list[str] = []
@@ -60,18 +63,20 @@ class Document:
     def table(self, name: str, table: Table, first: bool = False) -> None:
         """Writes NAME.md and NAME.tex."""
         (self.folder / f"{name}.md").write_text(table.markdown(), encoding="utf-8")
-        (self.folder / f"{name}.tex").write_text(table.latex(name), encoding="utf-8")
+        (self.folder / f"{name}.tex").write_text(table.latex(name, self._paper), encoding="utf-8")
         self._parts.insert(0 if first else len(self._parts), table.html())
 
     @contextmanager
     def figure(
         self, name: str, caption: str, columns: int = 1, height_inches: float = 2.6
     ) -> Iterator[Figure]:
-        """A figure one or two journal columns wide. Writes NAME.pdf and NAME.png."""
+        """Draw one or two journal columns wide, into NAME.pdf, NAME.png and fig_NAME.tex."""
         with new_figure(columns, height_inches) as figure:
             yield figure
             for suffix in ("pdf", "png"):
                 save(figure, self.folder / f"{name}.{suffix}")
+        floated = latex.figure(caption, name, columns, self._paper)
+        (self.folder / f"fig_{name}.tex").write_text(floated, encoding="utf-8")
         image = base64.b64encode((self.folder / f"{name}.png").read_bytes()).decode()
         text = html.escape(caption)
         self._parts.append(

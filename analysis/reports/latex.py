@@ -1,8 +1,10 @@
-"""Text and tables for LaTeX. A table fits an A4 `article`, and needs only booktabs."""
+"""Text, tables and figures for LaTeX. A table needs only booktabs."""
 
 import re
 import textwrap
-from collections.abc import Collection, Iterator, Sequence
+import zlib
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -26,14 +28,73 @@ _LATEX = {
     "·": r"$\cdot$",
     "α": r"$\alpha$",
 }
-# At footnote size, in pt. Letters are counted generously.
-_TEXT_WIDTH_PT, _LETTER_PT, _GAP_PT = 345.0, 4.6, 6.0
+ARTICLE_WIDTH_PT = 345.0
+_COLUMN_WIDTH_PT = 220.0  # the narrowest of the usual two-column styles
+_GAP_PT = 6.0
+_LEAST_WRAPPED_PT = 35.0
 _MOST_ROWS = 40
 _HEADER_LETTERS = 10
+# Of Computer Modern at footnote size. Any other character is counted as a wide lower-case letter.
+_WIDTHS_PT = {
+    **dict.fromkeys(" .,:;il", 2.6),
+    **dict.fromkeys("()fjrst-_", 3.4),
+    **dict.fromkeys("0123456789aceogz–/", 4.25),
+    **dict.fromkeys("ABCDEFGHJKLNOPQRSTUVXYZw±−+=<>&", 6.6),
+    **dict.fromkeys("mMW%", 7.6),
+}
+_OTHER_WIDTH_PT = 4.8
+_BOLD_FACTOR = 1.16
+
+
+class Paper(NamedTuple):
+    """What a document's LaTeX needs to know about the paper that it goes into."""
+
+    name: str = ""  # sets its labels and captions apart from another report's
+    width_pt: float = ARTICLE_WIDTH_PT  # of the text, across all columns
+
+    def caption(self, text: str, kind: str, label: str) -> str:
+        title = f"{self.name}: {text}" if self.name else text
+        slug = re.sub(r"[^A-Za-z0-9_]+", "-", self.name).strip("-")
+        if not self.name.isascii():
+            # pdflatex could not set it, and its letters cannot stand in a label.
+            title = text
+            slug += f"{zlib.crc32(self.name.encode()):x}"
+        key = f"{slug}-{label}" if slug else label
+        return rf"\caption{{{latex_text(title)}}}" + (rf"\label{{{kind}:{key}}}" if label else "")
+
+
+class _Column(NamedTuple):
+    number: int
+    is_numeric: bool
+    natural_pt: float
+    width_pt: float  # less than the natural width, if its cells are wrapped
+
+    @property
+    def is_wrapped(self) -> bool:
+        return self.width_pt < self.natural_pt
+
+    @property
+    def kind(self) -> str:
+        if self.is_wrapped:
+            return f"p{{{self.width_pt:.0f}pt}}"
+        return "r" if self.is_numeric else "l"
 
 
 def latex_text(text: str) -> str:
     return "".join(_LATEX.get(character, character) for character in " ".join(text.split()))
+
+
+def figure(caption: str, name: str, columns: int, paper: Paper) -> str:
+    environment = "figure" if columns == 1 else "figure*"
+    size = r"width=\linewidth,height=0.8\textheight,keepaspectratio"
+    lines = [
+        r"% Needs \usepackage{graphicx}",
+        rf"\begin{{{environment}}}",
+        rf"\centering\includegraphics[{size}]{{{name}.pdf}}",
+        paper.caption(caption, "fig", name),
+        rf"\end{{{environment}}}",
+    ]
+    return "\n".join(lines) + "\n"
 
 
 def tables(
@@ -42,100 +103,120 @@ def tables(
     rows: Sequence[Sequence[str]],
     numeric: Sequence[bool],
     bold: Collection[tuple[int, int]],
+    paper: Paper,
 ) -> str:
     """`rows` start with the header. Columns that do not fit go below, and rows in a new float."""
-    letters = [_letters(column) for column in zip(*rows, strict=True)]
-    # The columns that say what a row is stand in every part.
-    keys = max(
-        (
-            k + 1
-            for k, column in enumerate(zip(*rows[1:], strict=True))
-            if not numeric[k] and not all(x == "" for x in column)
-        ),
-        default=1,
-    )
-    keys = max(keys, _distinguishing(rows[1:]))
-    widths_pt = _narrowed([n * _LETTER_PT + _GAP_PT for n in letters], numeric, keys)
-    parts = list(_parts(widths_pt, keys))
-    per_float, found = max(_MOST_ROWS // len(parts) - 4, 5), [r"% Needs \usepackage{booktabs}"]
-    for first in range(1, max(len(rows), 2), per_float):
-        found += [r"\begin{table}", r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
-        label = rf"\label{{tab:{name}}}" * bool(name and first == 1)
-        found.append(rf"\caption{{{latex_text(caption if first == 1 else 'Continued.')}}}{label}")
-        for columns in parts:
-            kinds = "".join(_kind(numeric[k], letters[k], widths_pt[k]) for k in columns)
-            header = " & ".join(
-                _stacked(rows[0][k], min(letters[k], int(widths_pt[k] / _LETTER_PT)), numeric[k])
-                for k in columns
-            )
-            found += [rf"\begin{{tabular}}{{{kinds}}}", r"\toprule", rf"{header} \\", r"\midrule"]
-            for i, row in enumerate(rows[first : first + per_float], start=first - 1):
-                cells = (
-                    _cell(row[k], (i, k) in bold, letters[k] * _LETTER_PT > widths_pt[k])
-                    for k in columns
-                )
-                found.append(" & ".join(cells) + r" \\")
-            found += [r"\bottomrule", r"\end{tabular}", r"\par\medskip"]
-        found.append(r"\end{table}")
-    return "\n".join(found) + "\n"
+    header, *body = rows
+    columns = []
+    for k, is_numeric in enumerate(numeric):
+        cells_pt = (_width_pt(row[k], (i, k) in bold) for i, row in enumerate(body))
+        lines = textwrap.wrap(header[k], _HEADER_LETTERS, break_long_words=False)
+        natural_pt = max([0, *cells_pt, *map(_width_pt, lines)])
+        columns.append(_Column(k, is_numeric, natural_pt, natural_pt))
+    keys = _key_count(body, numeric)
+    parts = list(_parts(_narrowed(columns, keys, paper.width_pt), keys, paper.width_pt))
+    environment = "table" if max(map(_total_pt, parts)) <= _COLUMN_WIDTH_PT else "table*"
+
+    per_float = max(_MOST_ROWS // len(parts) - 4, 5)
+    lines = [r"% Needs \usepackage{booktabs}"]
+    for first in range(0, max(len(body), 1), per_float):
+        lines += [
+            rf"\begin{{{environment}}}",
+            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
+        ]
+        if first:
+            lines.append(paper.caption(f"{caption.partition('. ')[0]} (continued)", "tab", ""))
+        else:
+            lines.append(paper.caption(caption, "tab", name))
+        shown = {i: body[i] for i in range(first, min(first + per_float, len(body)))}
+        for part in parts:
+            lines += _tabular(part, header, shown, bold)
+        lines.append(rf"\end{{{environment}}}")
+    return "\n".join(lines) + "\n"
 
 
-def _letters(column: Sequence[str]) -> int:
-    words = textwrap.wrap(column[0], _HEADER_LETTERS, break_long_words=False)
-    return max([1, *map(len, words), *map(len, column[1:])])
+def _tabular(
+    columns: Sequence[_Column],
+    header: Sequence[str],
+    rows: Mapping[int, Sequence[str]],
+    bold: Collection[tuple[int, int]],
+) -> Iterator[str]:
+    yield rf"\begin{{tabular}}{{{''.join(column.kind for column in columns)}}}"
+    yield r"\toprule"
+    yield " & ".join(_stacked(header[column.number], column) for column in columns) + r" \\"
+    yield r"\midrule"
+    for i, row in rows.items():
+        cells = (_cell(row[x.number], (i, x.number) in bold, x.is_wrapped) for x in columns)
+        yield " & ".join(cells) + r" \\"
+    yield from (r"\bottomrule", r"\end{tabular}", r"\par\medskip")
 
 
-def _distinguishing(rows: Sequence[Sequence[str]]) -> int:
-    """How many columns, from the left, tell the rows apart."""
-    counts = range(1, len(rows[0]) if rows else 0)
-    return next((k for k in counts if len({tuple(row[:k]) for row in rows}) == len(rows)), 1)
+def _width_pt(text: str, is_bold: bool = False) -> float:
+    width_pt = sum(_WIDTHS_PT.get(character, _OTHER_WIDTH_PT) for character in text)
+    return width_pt * _BOLD_FACTOR if is_bold else width_pt
 
 
-def _narrowed(widths_pt: list[float], numeric: Sequence[bool], keys: int) -> list[float]:
-    """The widest columns of text are wrapped, until those of the key and one more fit."""
-    room_pt = _TEXT_WIDTH_PT - max(widths_pt[keys:], default=0)
-    texts = [k for k in range(keys) if not numeric[k]]
-    while texts and sum(widths_pt[:keys]) > room_pt and max(widths_pt[k] for k in texts) > 35:
-        widths_pt[max(texts, key=widths_pt.__getitem__)] -= 5
-    return widths_pt
+def _total_pt(columns: Sequence[_Column]) -> float:
+    return sum(column.width_pt + _GAP_PT for column in columns)
 
 
-def _parts(widths_pt: Sequence[float], keys: int) -> Iterator[list[int]]:
-    part = list(range(keys))
-    for k in range(keys, len(widths_pt)):
-        if len(part) > keys and sum(widths_pt[i] for i in part) + widths_pt[k] > _TEXT_WIDTH_PT:
+def _key_count(body: Sequence[Sequence[str]], numeric: Sequence[bool]) -> int:
+    """Count the columns, from the left, that say what a row is. They stand in every part."""
+    texts = [k + 1 for k, is_numeric in enumerate(numeric) if not is_numeric]
+    counts = range(1, len(numeric))
+    telling_apart = (k for k in counts if len({tuple(row[:k]) for row in body}) == len(body))
+    return max([*texts, next(telling_apart, 1)])
+
+
+def _narrowed(columns: list[_Column], keys: int, room_pt: float) -> list[_Column]:
+    """Wrap the widest texts until all columns fit, or failing that, the keys and one more."""
+    widest_figure = sorted(columns[keys:], key=lambda column: column.width_pt)[-1:]
+    for others, least_pt in (
+        (columns[keys:], 2 * _LEAST_WRAPPED_PT),
+        (widest_figure, _LEAST_WRAPPED_PT),
+    ):
+        own = columns[:keys]
+        while _total_pt([*own, *others]) > room_pt:
+            texts = [x for x in own if not x.is_numeric and x.width_pt > least_pt]
+            if not texts:
+                break
+            widest = max(texts, key=lambda column: column.width_pt)
+            own[widest.number] = widest._replace(width_pt=widest.width_pt - 5)
+        if _total_pt([*own, *others]) <= room_pt:
+            break
+    return [*own, *columns[keys:]]
+
+
+def _parts(columns: Sequence[_Column], keys: int, room_pt: float) -> Iterator[list[_Column]]:
+    part = list(columns[:keys])
+    for column in columns[keys:]:
+        if len(part) > keys and _total_pt([*part, column]) > room_pt:
             yield part
-            part = list(range(keys))
-        part.append(k)
+            part = list(columns[:keys])
+        part.append(column)
     yield part
 
 
-def _kind(is_numeric: bool, letters: int, width_pt: float) -> str:
-    if letters * _LETTER_PT > width_pt:
-        return f"p{{{width_pt - _GAP_PT:.0f}pt}}"
-    return "r" if is_numeric else "l"
-
-
-def _stacked(text: str, letters: int, is_numeric: bool) -> str:
-    lines = list(map(latex_text, textwrap.wrap(text, letters)))
-    return (
-        rf"\shortstack[{'r' if is_numeric else 'l'}]{{" + r"\\".join(lines) + "}"
-        if len(lines) > 1
-        else "".join(lines)
-    )
+def _stacked(title: str, column: _Column) -> str:
+    """Break a title into the fewest lines that its column has room for."""
+    for letters in range(max(len(title), 1), 0, -1):
+        lines = textwrap.wrap(title, letters, break_long_words=column.is_wrapped)
+        if all(_width_pt(line) <= column.width_pt for line in lines):
+            break
+    stack = r"\\".join(map(latex_text, lines))
+    side = "r" if column.is_numeric else "l"
+    return rf"\shortstack[{side}]{{{stack}}}" if len(lines) > 1 else stack
 
 
 def _cell(text: str, is_bold: bool, is_wrapped: bool) -> str:
-    if is_wrapped:
-        pieces = re.findall(r"[^\s_,=/]{1,6}[\s_,=/]?|.", " ".join(text.split()))
-        broken = "".join(
-            latex_text(x)
-            + (
-                " "
-                if x.endswith(" ")
-                else r"\allowbreak{}" * (x[-1] in "_,=/" or len(text.split()) == 1)
-            )
-            for x in pieces
-        )
-        return rf"\rightskip=0pt plus 8em {broken}"
-    return rf"{{\bfseries\boldmath {latex_text(text)}}}" if is_bold else latex_text(text)
+    if not is_wrapped:
+        return rf"{{\bfseries\boldmath {latex_text(text)}}}" if is_bold else latex_text(text)
+    words = text.split()
+    broken = ""
+    for piece in re.findall(r"[^\s_,=/]{1,6}[\s_,=/]?|.", " ".join(words)):
+        broken += latex_text(piece)
+        if piece.endswith(" "):
+            broken += " "
+        elif piece[-1] in "_,=/" or len(words) == 1:
+            broken += r"\allowbreak{}"
+    return rf"\rightskip=0pt plus 8em {broken}"

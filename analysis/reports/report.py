@@ -12,6 +12,7 @@ from analysis.problems import idle_keys, is_cut_noticeably
 from analysis.reports.conditions_section import write_conditions
 from analysis.reports.document import Document
 from analysis.reports.explanations_section import write_explanations
+from analysis.reports.latex import ARTICLE_WIDTH_PT, Paper
 from analysis.reports.methods import write_methods
 from analysis.reports.replay import is_replay
 from analysis.reports.result_figures import draw_figures
@@ -25,7 +26,7 @@ from analysis.reports.validation_section import write_validation
 from analysis.run_folder import Run
 from analysis.statistics import compare, summarise
 from networks.errors import ShingoError
-from networks.params import suggestion
+from networks.params import Bounds, suggestion
 
 _USUAL = (
     "delay_s",
@@ -50,14 +51,17 @@ def write_report(
     metrics: Sequence[str] | None = None,
     order: Sequence[str] = (),
     labels: Mapping[str, str] | None = None,
+    name: str | None = None,
+    text_width_pt: float = ARTICLE_WIDTH_PT,
 ) -> Path:
     """Write FOLDER/report and return its index.html.
 
     `baseline` is a controller or `key=value`; the default is `existing`, or else the first
     controller. `route` (edge ids) and `signal_id` choose what the single-run figures show.
-    `runs` limits the report to some rows of `load_runs(folder)`. The first two `metrics` are
-    compared and drawn. `order` lists controllers or networks, and `labels` renames them, keys
-    and metrics.
+    `runs` limits the report to some rows of `load_runs(folder)`. The `metrics` are compared and
+    drawn. `order` lists controllers or networks, and `labels` renames them, keys and metrics.
+    LaTeX's labels and captions start with `name`, or the folder's, and its tables fit
+    `text_width_pt`.
     """
     folder = Path(folder)
     runs = presented(load_runs(folder) if runs is None else runs, order, labels)
@@ -65,15 +69,22 @@ def write_report(
         first = runs.iloc[0]
         reason = first["error"] or first["status"]
         raise ShingoError(f"none of the {len(runs)} runs is complete; {first['folder']}: {reason}")
-    shown, draft = _chosen(runs, metrics), folder / ".report"
+    Bounds(100, 2000).check(text_width_pt, "text_width_pt")
+    shown = _chosen(runs, metrics)
+    drawn = shown if metrics else shown[:2]
+    baseline = baseline or usual_baseline(runs)
+    name = name or folder.resolve().name
+    draft = folder / ".report"
     shutil.rmtree(draft, ignore_errors=True)
     try:
-        document = Document(draft, f"Results of {folder.resolve().name}")
-        _tables(document, runs, shown, baseline or usual_baseline(runs), metrics is None)
-        write_conditions(document, runs, baseline or usual_baseline(runs), shown[0])
+        document = Document(draft, f"Results of {name}", Paper(name, text_width_pt))
+        _summaries(document, runs, shown, with_others=not metrics)
+        _comparisons(document, runs, drawn, baseline)
+        write_conditions(document, runs, baseline, shown[0])
         write_validation(document, runs, folder)
-        if len(driven := runs[runs["delay_s"].notna()]):
-            draw_figures(document, driven, shown[:2], route, signal_id)
+        driven = runs[runs["delay_s"].notna()]
+        if len(driven):
+            draw_figures(document, driven, drawn, route, signal_id)
         write_explanations(document, runs)
         _replays(document, folder)
         write_methods(document, runs)
@@ -96,20 +107,22 @@ def _chosen(runs: pd.DataFrame, metrics: Sequence[str] | None) -> list[str]:
     return list(dict.fromkeys(metrics or [x for x in _USUAL if x in known] or ["delay_s"]))
 
 
-def _tables(
-    document: Document, runs: pd.DataFrame, shown: list[str], baseline: str, with_others: bool
-) -> None:
+def _summaries(document: Document, runs: pd.DataFrame, shown: list[str], with_others: bool) -> None:
     write_csv(runs, document.folder / "runs.csv")
     write_csv(summarise(runs), document.folder / "summary.csv")
     document.heading("Results")
     if runs["controller"].nunique() > 1:
         document.table("scenarios", scenario_table(runs, shown[0]))
-    document.table(
-        "summary", summary_table(runs, [x for x in shown if x in reported_metrics(runs)])
-    )
-    if with_others and (others := [x for x in reported_metrics(runs) if x not in shown]):
+    reported = reported_metrics(runs)
+    document.table("summary", summary_table(runs, [x for x in shown if x in reported]))
+    others = [metric for metric in reported if metric not in shown]
+    if with_others and others:
         document.table("other_metrics", summary_table(runs, others))
-    comparisons = pd.concat([compare(runs, baseline, metric) for metric in shown[:2]])
+
+
+def _comparisons(document: Document, runs: pd.DataFrame, metrics: list[str], baseline: str) -> None:
+    """Compare with the baseline, and warn of whatever could make that misleading."""
+    comparisons = pd.concat([compare(runs, baseline, metric) for metric in metrics])
     if len(comparisons):
         write_csv(comparisons, document.folder / "comparisons.csv")
         document.table("comparisons", comparison_table(runs, comparisons))
@@ -128,7 +141,8 @@ def _tables(
 def _replays(document: Document, folder: Path) -> None:
     document.heading("Replays")
     pages = [page for pattern in ("*.html", "*/*.html") for page in sorted(folder.glob(pattern))]
-    for page in (replays := list(filter(is_replay, pages))):
+    replays = list(filter(is_replay, pages))
+    for page in replays:
         name = page.relative_to(folder).as_posix()
         document.link(name, f"../{name}")
     if not replays:

@@ -63,7 +63,8 @@ def examples(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _sweep_figures(document: Document, runs: pd.DataFrame, metrics: Sequence[str]) -> None:
-    style, words = looks(runs["controller"]), Words(runs)
+    style = looks(runs["controller"])
+    words = Words(runs)
     cells = [rows for _, rows in groups(runs, [*settings(runs), "controller"])]
     shown = pd.concat(cells[:_MOST_POINTS])
     interval = (
@@ -82,15 +83,17 @@ def _sweep_figures(document: Document, runs: pd.DataFrame, metrics: Sequence[str
     for number, parameter in enumerate(numeric[:_MOST_PARAMETERS], start=1):
         swept = runs[runs["network"].isin(runs["network"][runs[parameter].notna()])]
         panels = list(islice(groups(swept, ["network"]), _MOST_NETWORKS))
-        caption = (
-            f"{words.heading(metrics[0])} against {words.heading(parameter)}, with {interval}."
-        )
-        with document.figure(f"sweep_{number}", caption, height_inches=2.7 * len(panels)) as figure:
-            for row, (values, rows) in enumerate(panels, start=1):
-                ax = figure.add_subplot(len(panels), 1, row)
-                figures.plot_against(ax, rows, parameter, metrics[0], style)
-                if len(panels) > 1:
-                    ax.set_ylabel(f"{plain(words.name(values['network']))}\n{ax.get_ylabel()}")
+        for metric in metrics:
+            name = f"sweep_{number}" if metric == metrics[0] else f"sweep_{number}_{metric}"
+            caption = (
+                f"{words.heading(metric)} against {words.heading(parameter)}, with {interval}."
+            )
+            with document.figure(name, caption, height_inches=2.7 * len(panels)) as figure:
+                for row, (values, rows) in enumerate(panels, start=1):
+                    ax = figure.add_subplot(len(panels), 1, row)
+                    figures.plot_against(ax, rows, parameter, metric, style)
+                    if len(panels) > 1:
+                        ax.set_ylabel(f"{plain(words.name(values['network']))}\n{ax.get_ylabel()}")
 
 
 def _setting_figures(
@@ -108,7 +111,8 @@ def _setting_figures(
         if "busiest_ring" in runs and runs["busiest_ring"].notna().all():
             whole = "all delay" if colour_by == "delay" else "the flow on rings"
             caption += f" The labels are each ring's share of {whole}."
-        with document.figure(f"map_{colour_by}" + f"_{number}" * (number > 1), caption) as figure:
+        name = f"map_{colour_by}_{number}" if number > 1 else f"map_{colour_by}"
+        with document.figure(name, caption) as figure:
             figures.plot_network(figure.subplots(), Run(Path(best["folder"])), colour_by)
     if "busiest_ring" in runs and runs["busiest_ring"].notna().all():
         found = {
@@ -129,12 +133,11 @@ def _run_figures(
     document.heading("Single runs")
     words = Words(chosen)
     for number, row in enumerate(chosen.to_dict("records"), start=1):
-        run, where = (
-            Run(Path(row["folder"])),
-            words.setting({key: row[key] for key in settings(chosen)}),
-        )
+        run = Run(Path(row["folder"]))
+        where = words.setting({key: row[key] for key in settings(chosen)})
         name = f"{words.name(row['controller'])} on {where}, seed {row['seed']:.0f}"
-        if signal_id := signal_id or busiest_signal(run):
+        signal_id = signal_id or busiest_signal(run)
+        if signal_id:
             with document.figure(f"timing_{number}", f"Signal {signal_id}: {name}.") as figure:
                 figures.plot_signal_timing(figure.subplots(), run, signal_id)
         if route or run.breakdown["edges"]:
@@ -142,6 +145,7 @@ def _run_figures(
             caption = f"From {route[0]} to {route[-1]}: {name}."
             if not (run.folder / run_folder.TRAJECTORIES).exists():
                 has_stops = (run.folder / run_folder.STANDSTILLS).exists()
-                caption += f" Lines join {'the stops and ' * has_stops}the ends of roads."
+                joined = "the stops and the ends" if has_stops else "the ends"
+                caption += f" Lines join {joined} of roads."
             with document.figure(f"time_space_{number}", caption) as figure:
                 figures.plot_time_space(figure.subplots(), run, route)

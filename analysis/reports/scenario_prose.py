@@ -5,6 +5,7 @@ from typing import Any
 
 from analysis.reports.settings_prose import Config, parameters
 from analysis.run_folder import Run, canonical, flattened
+from networks.benchmarks import publications
 from networks.sumo_files.roads import Roads
 
 # By the class's name: its key in references.bib, if it has a source, and what it is.
@@ -32,7 +33,7 @@ CONTROLLERS = {
 _GENERATED = ("Grid", "RingRadial", "Corridor", "Junction", "OpenStreetMap")
 _NETWORKS = {
     "Grid": "a grid of two-way streets",
-    "RingRadial": "a city of rings and spokes, with trip ends spread evenly over its area",
+    "RingRadial": "a city of rings and spokes after Yanai\0yanai\0, with evenly spread trip ends",
     "Corridor": "a main street with a side street at each signal",
     "Junction": "a single junction",
     "OpenStreetMap": "a network whose roads and guessed signals come from OpenStreetMap\0osm\0",
@@ -62,8 +63,12 @@ def network_sentences(name: str, runs: list[Run]) -> str:
     flows_vph = [round(x) for run in runs if (x := run.record.get("saturation_vph"))]
     if flows_vph:
         drivers += f", and a queue of them discharged {_span(flows_vph)} veh/h per lane"
+    what = _NETWORKS.get(kind, "a network")
+    if kind == "Benchmark":
+        published = publications()[runs[0].config["network"]["scenario"]]
+        what = f"a public scenario from {published.source}{cited(published.citation)}"
     return (
-        f"The scenario {name} is {_NETWORKS.get(kind, 'a network')}, with "
+        f"The scenario {name} is {what}, with "
         f"{_size([run.roads for run in distinct])}. Its settings were: "
         f"{parameters(configs, 'network')}. Drivers followed {drivers}. Each run had {minutes} "
         f"minutes of traffic, with {vehicles} counted vehicles."

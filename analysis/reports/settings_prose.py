@@ -73,6 +73,7 @@ _SIMULATION = (
     _Sentence("Collisions inside junctions were detected.", lambda c: c["sim.check_junctions"]),
     _Sentence(
         "A share of {advice.share} of the {advice.vehicle_class} vehicles followed speed advice "
+        "after Ikuta\0ikuta\0 "
         "from the {advice.method} method, between {advice.min_kmh} and {advice.max_kmh}, with a "
         "margin of {advice.margin_s} in each green and {advice.queue_headway_s} for each "
         "vehicle ahead. Its limit on extra ride time was {advice.extra_time}. It was corrected "

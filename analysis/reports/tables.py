@@ -7,9 +7,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from analysis.reports import latex
+from analysis.reports.latex import Paper
 
 _NUMBER = re.compile(
-    r"(over |[-+−<])?[\d.,]+%?( ± [\d.,]+| \([\d.]+ to [\d.]+\)| \(unbounded\))?|–|"
+    r"(over |[-+−<])?[\d.,]+%?( ± [\d.,]+( \(\d+\))?| \([\d.]+ to [\d.]+\)| \(unbounded\))?|–|"
 )
 
 
@@ -28,10 +29,9 @@ class Table:
         body = "\n".join(f"| {' | '.join(line)} |" for line in (lines[0], rules, *lines[1:]))
         return f"{body}\n\n{markdown_prose(self.caption)}\n"
 
-    def latex(self, name: str = "") -> str:
-        return latex.tables(
-            self.caption, name, [self.header, *self.rows], self._numeric(), self.bold
-        )
+    def latex(self, name: str = "", paper: Paper | None = None) -> str:
+        rows = [self.header, *self.rows]
+        return latex.tables(self.caption, name, rows, self._numeric(), self.bold, paper or Paper())
 
     def html(self) -> str:
         classes = [' class="number"' if numeric else "" for numeric in self._numeric()]

@@ -156,6 +156,31 @@ def _parser() -> argparse.ArgumentParser:
         "--replay", action="store_true", help="add one of the best and the baseline"
     )
 
+    report.add_argument("--name", help="starts LaTeX's labels and captions (default the folder's)")
+    report.add_argument(
+        "--text-width-pt", type=float, default=345, help="that LaTeX's tables fit (%(default)g)"
+    )
+
+    results = command("results", "print shingo's published results, or set your runs beside them")
+    results.add_argument("folder", nargs="?", type=Path, help="of your runs")
+    results.add_argument("--csv", action="store_true", help="print the figures for each seed")
+
+    bundle = command("bundle", "write one archive from which others can repeat a folder's runs")
+    bundle.add_argument("folder", type=Path)
+    bundle.add_argument("--out", type=Path, help="default FOLDER.zip")
+    bundle.add_argument(
+        "--hash-only",
+        action="append",
+        default=[],
+        metavar="PATTERN",
+        help="inputs that you may not pass on, such as '*.rou.xml'; may be repeated",
+    )
+
+    reproduce = command("reproduce", "run a bundle again, its code included, and compare")
+    reproduce.add_argument("archive", type=Path)
+    reproduce.add_argument("--out", type=Path, help="the folder (default outputs/NAME_reproduced)")
+    reproduce.add_argument("--inputs", type=Path, help="a folder with the files that it lacks")
+
     validate = command("validate", "set analytic models beside the runs in a folder")
     validate.add_argument("folder", type=Path)
     validate.add_argument(

@@ -17,8 +17,10 @@ from networks.errors import ShingoError
 
 def main(arguments: Namespace) -> None:
     folder: Path = arguments.folder
-    if faulty := [text for text in arguments.label if not all(text.rpartition("=")[::2])]:
-        raise ShingoError(f"--label {faulty[0]}: write NAME=TEXT")
+    for text in arguments.label:
+        name, _, label = text.rpartition("=")
+        if not (name and label):
+            raise ShingoError(f"--label {text}: write NAME=TEXT")
     runs = load_runs(folder)
     # A variant's name has a = of its own.
     names = {*runs["controller"]}
@@ -38,14 +40,15 @@ def main(arguments: Namespace) -> None:
         arguments.metrics,
         arguments.order,
         labels,
+        arguments.name,
+        arguments.text_width_pt,
     )
     print(page.with_name("summary.md").read_text(encoding="utf-8"))
-    if (ranking := page.with_name("ranking.md")).exists():
-        print(ranking.read_text(encoding="utf-8"))
-    if (warnings := page.with_name("warnings.md")).exists():
-        print(warnings.read_text(encoding="utf-8"), end="")
-    if (problems := page.with_name("problems.md")).exists():
-        print(f"Warning: some runs have problems; see {problems}")
+    for file in (page.with_name("ranking.md"), page.with_name("warnings.md")):
+        if file.exists():
+            print(file.read_text(encoding="utf-8"))
+    if page.with_name("problems.md").exists():
+        print(f"Warning: some runs have problems; see {page.with_name('problems.md')}")
     print(f"Wrote {page}")
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from experiments.studies.study import Case
 from experiments.studies.verdicts import Evidence, ratio_below
+from networks.benchmarks import publications
 from networks.errors import ShingoError
 
 BASELINES = (
@@ -28,11 +29,18 @@ _COMPARED = ["delay_s", "delay_p95_s", "stops"]
 
 
 def scenario_cases(folder: Path | None, networks: Sequence[str], duration_s: float) -> list[Case]:
-    """Each .sumocfg file under `folder`; without one, the generated networks."""
+    """List each .sumocfg file under `folder`, or else the named networks and benchmarks."""
+    if folder and folder.name in publications() and not folder.exists():
+        return scenario_cases(None, [folder.name], duration_s)
     if folder is None:
         if not networks:
             raise ShingoError("networks: needs at least one value, unless scenarios is set")
-        return [{"network": name, "sim.end": duration_s} for name in networks]
+        return [
+            {"network": "benchmark", "network.scenario": name}
+            if name in publications()
+            else {"network": name, "sim.end": duration_s}
+            for name in networks
+        ]
     files = sorted(folder.rglob("*.sumocfg"))
     if not files:
         raise ShingoError(f"scenarios: there is no .sumocfg file under {folder}")

@@ -52,9 +52,18 @@ def run_sweep(
     if folder is None:
         master = composer.compose(combinations[0])
         folder = Path(composer.hydra_value(master, "sweep.dir"))
-    folder = folder.absolute()
-
     job = SweepJob(tuple(composer.code_dirs), {}, uuid.uuid4().hex, controller)
+    return run_planned(composer, planned, folder.absolute(), job, refuses)
+
+
+def run_planned(
+    composer: Composer,
+    planned: Sequence[PlannedRun],
+    folder: Path,
+    job: SweepJob,
+    refuses: bool = True,
+) -> SweepResult:
+    """Check each resolved config, give it a folder, and run those that have no result there."""
     checked = [_check(run, job) for run in planned]
     if refuses and all(run.error for run in checked):
         raise ShingoError(checked[0].error)
@@ -109,7 +118,8 @@ def _run_missing(
         for _ in range(_LAUNCHES):
             # A job of an abandoned sweep may still be at work on some.
             busy = {name for name in pending() if is_busy(folder / name)}
-            if free := {name: missing[name].overrides for name in pending() if name not in busy}:
+            free = {name: missing[name].overrides for name in pending() if name not in busy}
+            if free:
                 trouble = launch(composer, job, free, folder, redraw)
             for name in busy:
                 with work_lock(folder / name):

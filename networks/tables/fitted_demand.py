@@ -154,7 +154,7 @@ def _least_traffic(roads: Roads, pool: Sequence[Route], counts: Sequence[Count])
         )
     misses = sparse.eye_array(len(counts))
     balance: Any = sparse.hstack([passes, misses, -misses])
-    solution = optimize.linprog(
+    solution: Any = optimize.linprog(
         [*costs, *[_MISS_COST] * (2 * len(counts))],
         A_eq=balance,
         b_eq=[count.vehicles for count in counts],
