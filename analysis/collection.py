@@ -51,7 +51,10 @@ def load_runs(source: str | Path | Iterable[Run]) -> pd.DataFrame:
     by other code under one name are told apart by `network.inputs` or `controller.code`.
     """
     runs = find_runs(Path(source)) if isinstance(source, str | Path) else list(source)
-    configs, results, made_from, seen = [], [], [], set()
+    configs = []
+    results = []
+    made_from = []
+    seen = set()
     for run in runs:
         config, result, origin = _read(run)
         # The same run in two folders would count as two samples.
@@ -95,7 +98,7 @@ def settings(runs: pd.DataFrame) -> list[str]:
 
 def reported_metrics(runs: pd.DataFrame) -> list[str]:
     by_class = sorted(filter(CLASS_DELAY.fullmatch, runs.columns))
-    names = [*METRIC_LABELS, *by_class * (len(by_class) > 1)]
+    names = [*METRIC_LABELS, *(by_class if len(by_class) > 1 else [])]
     return [name for name in names if name in runs and runs[name].notna().any()]
 
 
@@ -124,15 +127,19 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
 def _read(run: Run) -> tuple[dict[str, Any], dict[str, Any], dict[str, Origin]]:
     config = {"network.name": "unknown", "controller.name": "unknown", **_BEFORE_FORMAT_3}
     result: dict[str, Any] = {_OUTCOME: "failed" if run.failure else "not run"}
-    reason, origin = run.failure, {}
+    reason = run.failure
+    origin = {}
     try:
         config.update(flattened(canonical(run.config)))
         if run.is_complete:
-            found, origin = problems(run), origins(run, config)
+            found = problems(run)
+            origin = origins(run, config)
             result = {_OUTCOME: " and ".join(found) or "ok", **_scalars(run)}
             reason = None
     except (ShingoError, KeyError) as error:
-        result, reason, origin = {_OUTCOME: "failed"}, f"unreadable: {error}", {}
+        result = {_OUTCOME: "failed"}
+        reason = f"unreadable: {error}"
+        origin = {}
     return config, {**result, "error": reason, "folder": str(run.folder)}, origin
 
 
@@ -168,7 +175,8 @@ def _swept_keys(configs: list[dict[str, Any]]) -> dict[str, set[object]]:
             is_own_key = key == f"{group}.name" and group not in _GROUPS
             choice = None if is_own_key else config.get(f"{group}.name")
             values.setdefault(choice, set()).add(config.get(key))
-        if key != "seed" and (names := {name for name, found in values.items() if len(found) > 1}):
+        names = {name for name, found in values.items() if len(found) > 1}
+        if names and key != "seed":
             swept[key] = names
     return swept
 
@@ -180,4 +188,5 @@ def _variant(config: dict[str, Any], varying: Mapping[str, set[object]]) -> str:
         for key, names in varying.items()
         if key.startswith("controller.") and name in names
     }
-    return f"{name} ({text})" if (text := describe_values(own)) else str(name)
+    text = describe_values(own)
+    return f"{name} ({text})" if text else str(name)

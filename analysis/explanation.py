@@ -148,7 +148,8 @@ def sentences(found: Mapping[str, Any]) -> Iterator[str]:
     yield f"The mean delay is {found['delay_s']:.1f} s, over {found['vehicles']:,} vehicles."
     if found["approaches"]:
         yield f"Most of it arose on {'; '.join(map(_approach_text, found['approaches']))}."
-    if worst := found["worst_period"]:
+    worst = found["worst_period"]
+    if worst:
         yield (
             f"The queue was longest from {worst['from_s']:g} to {worst['until_s']:g} s: "
             f"{worst['queue']:.0f} vehicles, against {worst['mean_queue']:.0f} on average."
@@ -158,7 +159,8 @@ def sentences(found: Mapping[str, Any]) -> Iterator[str]:
         f"Waiting to enter the network is {outside['share']:.0%} of the delay. Up to "
         f"{outside['longest_queue']} vehicles waited, and {outside['never_entered']} never got in."
     )
-    if blocked := found["blocked_green"]:
+    blocked = found["blocked_green"]
+    if blocked:
         yield (
             f"For {sum(x['green_s'] for x in blocked):,.0f} s, lanes had priority green and could "
             f"not move; most of all {blocked[0]['lane']} at signal {blocked[0]['signal']}, for "

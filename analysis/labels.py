@@ -121,16 +121,21 @@ class Words:
 
     def heading(self, key: str) -> str:
         """For a column or an axis: `Flow per entry (veh/h)`."""
-        if known := self._labels.get(key) or METRIC_LABELS.get(key):
+        known = self._labels.get(key) or METRIC_LABELS.get(key)
+        if known:
             return known
-        if found := CLASS_DELAY.fullmatch(key):
+        found = CLASS_DELAY.fullmatch(key)
+        if found:
             return f"{found[1].capitalize()} delay (s)"
         words, unit = words_and_unit(key)
-        return words[:1].upper() + words[1:] + f" ({unit})" * bool(unit)
+        title = words[:1].upper() + words[1:]
+        return f"{title} ({unit})" if unit else title
 
     def name(self, name: object) -> str:
         """Of a controller or a network: `greedy (reach 50 m)`."""
-        if (text := str(name)) in self._labels or not (found := _VARIANT.fullmatch(text)):
+        text = str(name)
+        found = _VARIANT.fullmatch(text)
+        if text in self._labels or not found:
             return self._labels.get(text, text)
         pairs = (pair.partition("=") for pair in re.split(r", (?=[\w.]+=)", found["own"]))
         own = ", ".join(self.phrase(f"controller.{key}", value) for key, _, value in pairs)

@@ -75,7 +75,9 @@ class TripRecords:
 
 
 def read_trip_records(path: Path, end_s: float, forgiven_s: Mapping[str, float]) -> TripRecords:
-    trips, walks, removed = [], [], set()
+    trips = []
+    walks = []
+    removed = set()
     people = people_loaded = 0
     for item in xml_files.children(path):
         if item.tag == "tripinfo":

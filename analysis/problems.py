@@ -10,7 +10,9 @@ from analysis.run_folder import Run, canonical, flattened, json_text
 NO_CONTROL = "no signal controlled"
 # Those who left in the last minutes are still on their way, even in a run that serves everyone.
 _USUAL_TRIP_S = 240.0
-_UNSERVED_SHARE, _KEPT_OUT_SHARE, _FEW_VEHICLES = 0.1, 0.05, 10
+_UNSERVED_SHARE = 0.1
+_KEPT_OUT_SHARE = 0.05
+_FEW_VEHICLES = 10
 _CUT_SHARE = 0.05  # of the delay; comparisons are often decided by less
 
 
@@ -68,14 +70,17 @@ def idle_keys(runs: Sequence[Run]) -> list[str]:
             alike[group][config.get(key)] = json_text(run.metrics)
         varied = {group: set(found.values()) for group, found in alike.items() if len(found) > 1}
         affected = {group[0] for group, results in varied.items() if len(results) > 1}
-        if idle := sorted({group[0] for group in varied} - affected):
+        idle = sorted({group[0] for group in varied} - affected)
+        if idle:
             sentences.append(f"{key} changed nothing in the runs of {', '.join(idle)}")
     return sentences
 
 
 def problems(run: Run) -> dict[str, str]:
     """A few words for each, with a sentence that explains it."""
-    metrics, record, controller = run.metrics, run.record, run.config["controller"]
+    metrics = run.metrics
+    record = run.record
+    controller = run.config["controller"]
     found = {}
     is_idle = record.get("taken_over_signals") == []
     if is_idle and controller["_target_"] != "controllers.existing.Existing":
@@ -93,7 +98,8 @@ def problems(run: Run) -> dict[str, str]:
             "the run was cut short, as nothing moved any more, so its delays are only lower "
             "bounds; set sim.end, without sim.drain, to compare controllers over one period"
         )
-    vehicles, unserved = metrics["vehicles"], metrics["vehicles"] - metrics["arrived"]
+    vehicles = metrics["vehicles"]
+    unserved = metrics["vehicles"] - metrics["arrived"]
     on_the_way = _USUAL_TRIP_S / max(3600 * run.period.hours, 1)
     is_kept_out = metrics["not_inserted"] > max(_KEPT_OUT_SHARE * vehicles, _FEW_VEHICLES)
     if not metrics["gridlock"] and (
@@ -107,7 +113,8 @@ def problems(run: Run) -> dict[str, str]:
         found["collisions"] = f"there were {metrics['collisions']} collisions; try a shorter step"
     if metrics["teleports"]:
         found["teleports"] = f"SUMO teleported {metrics['teleports']} stuck vehicles"
-    if removed := metrics.get("removed"):
+    removed = metrics.get("removed")
+    if removed:
         found["removals"] = f"SUMO took out {removed} vehicles, whose delay counts only until then"
     if not metrics["vehicles"] and not metrics["pedestrians"]:
         found["no traffic"] = "nobody was due to depart in the measured period"

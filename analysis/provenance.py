@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from analysis.run_folder import Run
 
-INPUTS, CODE = "network.inputs", "controller.code"
+INPUTS = "network.inputs"
+CODE = "controller.code"
 UNIDENTIFIED = "live code"  # among the hashes of a run, in place of a file's path
 _MOST_NAMED = 2
 
@@ -20,7 +21,8 @@ class Origin(NamedTuple):
 
 def origins(run: Run, config: Mapping[str, Any]) -> dict[str, Origin]:
     """Of a complete run's traffic and of its controller. `config` has dotted keys."""
-    hashes, versions = run.record["input_hashes"], run.record["versions"]
+    hashes = run.record["input_hashes"]
+    versions = run.record["versions"]
     named = {
         key: value for key, value in config.items() if isinstance(value, str) and value in hashes
     }

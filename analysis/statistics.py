@@ -16,6 +16,9 @@ from networks.errors import ShingoError
 from networks.params import suggestion
 
 ALPHA = 0.05
+# Seeds 1 to 5 are kept for choosing defaults and rivals' settings.
+FIRST_TUNING_SEED = 1
+FIRST_REPORTED_SEED = 101
 MOST_SEEDS = 1000
 _POWER = 0.8
 
@@ -106,7 +109,8 @@ def seeds_needed(differences: ArrayLike, alpha: float = ALPHA) -> float:
 def holm(p_values: Sequence[float]) -> list[float]:
     """Holm's step-down correction. NaNs are not tests, and stay NaN."""
     order = sorted((p, i) for i, p in enumerate(p_values) if not math.isnan(p))
-    adjusted, highest = [math.nan] * len(p_values), 0.0
+    adjusted = [math.nan] * len(p_values)
+    highest = 0.0
     for rank, (p, i) in enumerate(order):
         adjusted[i] = highest = max(highest, min(1.0, (len(order) - rank) * p))
     return adjusted
@@ -141,7 +145,8 @@ def groups(
 
 def summarise(runs: pd.DataFrame, by: Sequence[str] | None = None) -> pd.DataFrame:
     """Per setting and controller: run counts, and each metric's mean and `_ci95` half-width."""
-    rows, metrics = [], reported_metrics(runs)
+    rows = []
+    metrics = reported_metrics(runs)
     for values, own in groups(runs, by or [*settings(runs), "controller"]):
         status = own["status"].tolist()
         row = {

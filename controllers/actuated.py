@@ -7,7 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from controllers.interface.methods import Context, Controller
-from controllers.interface.observation import HALTED_MPS, Floats, Observation
+from controllers.interface.observation import HALTED_MPS, Observation
+from networks.arrays import Floats
 from networks.params import NonNegative, Positive
 from networks.signals.model import Phase
 
@@ -46,12 +47,16 @@ class Actuated(Controller):
         }
 
     def decide(self, observation: Observation) -> Phase:
-        here, phases, now_s = observation.signal.id, observation.signal.phases, observation.time_s
-        timers, service = self._timers[here], self._service[here]
+        here = observation.signal.id
+        phases = observation.signal.phases
+        now_s = observation.time_s
+        timers = self._timers[here]
+        service = self._service[here]
         if observation.target != phases[timers.phase] and observation.target in phases:
             timers.phase = phases.index(observation.target)  # a guard has chosen it
         if observation.is_empty or not observation.lights.green >= observation.target:
-            timers.called_s, timers.moving_s = math.inf, now_s
+            timers.called_s = math.inf
+            timers.moving_s = now_s
             return phases[timers.phase]
 
         # A phase is called by whoever it would serve better than the present one does.

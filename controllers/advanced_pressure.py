@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from controllers.interface.methods import Context
-from controllers.interface.observation import HALTED_MPS, Floats, Observation
+from controllers.interface.observation import HALTED_MPS, Observation
 from controllers.max_pressure import MaxPressure
+from networks.arrays import Floats
 from networks.params import NonNegative
 
 
@@ -26,7 +27,8 @@ class AdvancedPressure(MaxPressure):
         }
 
     def pressures(self, observation: Observation) -> Floats:
-        here, vehicles = observation.signal, observation.vehicles
+        here = observation.signal
+        vehicles = observation.vehicles
         bids = super().pressures(observation)
         if observation.target in here.phases:
             present = here.phases.index(observation.target)

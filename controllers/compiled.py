@@ -31,7 +31,8 @@ def _folder() -> str:
 
 
 def _jit(function: F, **options: bool) -> F:
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _folder()
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _folder()
     try:
         return cast(
             F,

@@ -35,7 +35,9 @@ class CyclicPressure(MaxPressure):
         }
 
     def decide(self, observation: Observation) -> Phase:
-        here, phases, now_s = observation.signal.id, observation.signal.phases, observation.time_s
+        here = observation.signal.id
+        phases = observation.signal.phases
+        now_s = observation.time_s
         present = self._phase[here]
         cycle_end_s = self._cycle_start_s.setdefault(here, now_s) + self.max_cycle_s
         if observation.target == phases[present] and observation.can_switch:

@@ -25,7 +25,8 @@ class DelayBased(Planner):
         return [self._program(signal, context) for signal in context.signals.values()]
 
     def _program(self, signal: Signal, context: Context) -> Program:
-        rules, least_s = context.rules, context.rules.min_green
+        rules = context.rules
+        least_s = context.rules.min_green
         change_s = max(m.amber_s + m.clearance_s for m in signal.movements)
         settle_s = 2 * (least_s + change_s + rules.min_red)
         stages = stage_steps(signal, [(phase, settle_s) for phase in signal.phases], context)

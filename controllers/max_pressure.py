@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from controllers.interface.methods import Context, Controller
-from controllers.interface.observation import Floats, Observation
+from controllers.interface.observation import Observation
+from networks.arrays import Floats
 from networks.params import Count, Positive, Share
 from networks.signals.approaches import next_queues
 from networks.signals.model import Phase
@@ -37,7 +38,8 @@ class MaxPressure(Controller):
     def pressures(self, observation: Observation) -> Floats:
         """Of each phase."""
         here = observation.signal.id
-        w, flows = self.queues(observation), observation.crossed + 1
+        w = self.queues(observation)
+        flows = observation.crossed + 1
         share_of_lane = flows / self._lanes[here].dot(flows)
         for feeding, there, fed in self._downstream[here]:
             neighbour = observation.others[there]

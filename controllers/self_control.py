@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from controllers.interface.methods import Context, Controller
-from controllers.interface.observation import Floats, Observation
+from controllers.interface.observation import Observation
 from controllers.prediction.layout import shared_queue
+from networks.arrays import Floats
 from networks.errors import ShingoError
 from networks.params import NonNegative, Positive, Share
 from networks.signals.model import Phase, Signal
@@ -122,7 +123,8 @@ class SelfControl(Controller):
         is_waiting = (here.served_s < now_s) & (intervals_s > self.period_s / 2)
         overdue = np.flatnonzero(is_waiting & (after_setup.vehicles >= critical)).tolist()
         here.unstable += [lane for lane in overdue if lane not in here.unstable]
-        while here.unstable and here.service[here.phase, lane := here.unstable[0]] > 0:
+        while here.unstable and here.service[here.phase, here.unstable[0]] > 0:
+            lane = here.unstable[0]
             ratios = flows_vps * observation.headway_s / here.widths
             busiest = (here.service > 0) * ratios
             spare_s = self.period_s * (1 - busiest.max(axis=1).sum()) / len(busiest) - here.setup_s

@@ -28,10 +28,12 @@ class Sotl(Controller):
         self._kappa = {s.id: np.zeros(len(s.movements)) for s in signals}
 
     def decide(self, observation: Observation) -> Phase:
-        target, green = observation.target, sorted(observation.target)
+        target = observation.target
+        green = sorted(observation.target)
         if observation.is_empty:
             return target or observation.signal.phases[0]
-        kappa, approaching = self._kappa[observation.signal.id], observation.count(self.reach_m)
+        kappa = self._kappa[observation.signal.id]
+        approaching = observation.count(self.reach_m)
         kappa += approaching * DECISION_PERIOD_S
         kappa[green] = 0.0
         kappa[approaching == 0] = 0.0

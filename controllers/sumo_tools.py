@@ -42,7 +42,8 @@ class SumoTools(Planner):
         amber_s = round(sum(m.amber_s for m in driven) / len(driven))
         change_s = round(sum(m.amber_s + m.clearance_s for m in driven) / len(driven))
         with tempfile.TemporaryDirectory(prefix="shingo-") as scratch:
-            folder, inputs = Path(scratch), ["-n", "net.xml", "-r", "hour.xml"]
+            folder = Path(scratch)
+            inputs = ["-n", "net.xml", "-r", "hour.xml"]
             xml_files.write(folder / "hour.xml", "routes", _an_hour(demand()))
             links = _write_network(folder / "net.xml", context, change_s)
             options = ["-b", 0, "-y", change_s, "-l", round(self.lost_s + change_s - amber_s)]
@@ -50,7 +51,9 @@ class SumoTools(Planner):
             options += ["-H", 3600 / lane_saturation_vph(self.saturation_vph, context)]
             options += ["--min-cycle", context.rules.cycle_s or self.min_cycle_s]
             options += ["--max-cycle", context.rules.cycle_s or self.max_cycle_s]
-            options += ["-o", "splits.xml", *["-u"] * self.common_cycle]
+            options += ["-o", "splits.xml"]
+            if self.common_cycle:
+                options.append("-u")
             sumo_tools.run("tlsCycleAdaptation.py", [*inputs, *options], folder)
             adapted = _read(folder / "splits.xml")
             programs = [_timed(s, adapted.get(i), context) for i, s in context.signals.items()]
@@ -115,7 +118,8 @@ def _timed(signal: Signal, adapted: Program | None, context: Context) -> Program
     least_s = stage_needs(signal, [1.0] * len(signal.phases), context.rules.min_green, 0).least_s
     lengths_s = list(least_s)
     if adapted:
-        greens, ambers = adapted.steps[::2], adapted.steps[1::2]
+        greens = adapted.steps[::2]
+        ambers = adapted.steps[1::2]
         lengths_s = [
             round(g.duration_s + y.duration_s) for g, y in zip(greens, ambers, strict=True)
         ]

@@ -122,7 +122,8 @@ class Supervisor:
             if self._tracer:
                 observation.notes = {}
         for controlled in self._controlled:
-            observation, lights = controlled.observation, controlled.lights
+            observation = controlled.observation
+            lights = controlled.lights
             controlled.view.interpret(lights.green)
             observation.target = lights.target
             observation.can_switch = lights.switchable_s <= now_s + EPSILON_S
@@ -132,7 +133,9 @@ class Supervisor:
 
         The maximum red comes first, then the guarded turns, and then that wish.
         """
-        observation, view, lights = controlled.observation, controlled.view, controlled.lights
+        observation = controlled.observation
+        view = controlled.view
+        lights = controlled.lights
         request = self._controller.decide(observation)
         is_unchanged = type(request) is frozenset and request == lights.target
         wanted = lights.target if is_unchanged else self._as_set(request, observation)

@@ -61,7 +61,8 @@ def sweep_progress(total: int, count_done: Callable[[], int]) -> Iterator[Callab
 
 
 def run_summary(run: Run) -> str:
-    metrics, config = run.metrics, run.config
+    metrics = run.metrics
+    config = run.config
     hidden = {"format_version", *(() if metrics["pedestrians"] else _WALKING)}
     lines = [
         f"{config['controller']['name']} on {config['network']['name']}, seed {config['seed']}"
@@ -75,7 +76,8 @@ def run_summary(run: Run) -> str:
     lines += [f"Warning: {problem}." for problem in problems(run).values()]
     if metrics["gridlock"] or run.record.get("lockups"):
         lines.append("Note: `shingo explain` says where and when it locked up")
-    if cut := cut_warning(run):
+    cut = cut_warning(run)
+    if cut:
         lines.append(f"Warning: {cut}.")
     return "\n".join([*lines, f"Wrote {run.folder} in {run.record['wall_s']:.1f} s"])
 

@@ -35,7 +35,8 @@ def hiding_files(folder: Path) -> list[Path]:
 @contextmanager
 def packages_first() -> Iterator[None]:
     """For starting workers, which copy `sys.path` or begin it with the working folder."""
-    was_safe, path = os.environ.get("PYTHONSAFEPATH"), sys.path.copy()
+    was_safe = os.environ.get("PYTHONSAFEPATH")
+    path = sys.path.copy()
     os.environ["PYTHONSAFEPATH"] = "1"
     sys.path.sort(key=lambda folder: bool(hiding_files(Path(folder))))
     try:

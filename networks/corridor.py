@@ -15,7 +15,7 @@ from networks.corridor_flows import counted_route_flows, junction_ids
 from networks.errors import ShingoError
 from networks.params import Bounds, RoadLength, Share, SpeedLimit
 from networks.scenario import RouteFlows, Scenario
-from networks.sumo_files.programs import Program, write_programs
+from networks.sumo_files.programs import Program, Step, write_programs
 from networks.sumo_files.xml_files import element
 from networks.tables.corridor_counts import LANES, JunctionCounts, check_counts, read_counts
 from networks.tables.corridor_timing import Timing, timings_in_use
@@ -143,9 +143,12 @@ class Corridor(Generated):
 
 
 def _retimed(program: Program, main_link: int, timing: Timing) -> Program:
+    def green_s(step: Step) -> float:
+        return timing.main_green_s if main_link in step.showing("Gg") else timing.side_green_s
+
     steps = [
-        replace(step, duration_s=timing.main_green_s if main_link in green else timing.side_green_s)
-        if (green := step.showing("Gg")) and not step.showing("y")
+        replace(step, duration_s=green_s(step))
+        if step.showing("Gg") and not step.showing("y")
         else step
         for step in program.steps
     ]

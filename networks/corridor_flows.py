@@ -45,7 +45,8 @@ def _one_direction(
     finished = []
     driving = [(nodes[:2], counts_vph[0])]
     for i, junction in enumerate(junctions):
-        node, ahead = nodes[i + 1], nodes[i + 2]
+        node = nodes[i + 1]
+        ahead = nodes[i + 2]
         joining = [
             (
                 [side[0].upper() + node, node, ahead],

@@ -121,7 +121,8 @@ class Grid(Generated):
 
     def _drive(self, entry: _Cell, heading: _Cell, rng: np.random.Generator) -> Route:
         """Cross the grid, turning at random but never back against an earlier heading."""
-        cells, taken = [entry, (entry[0] + heading[0], entry[1] + heading[1])], {heading}
+        cells = [entry, (entry[0] + heading[0], entry[1] + heading[1])]
+        taken = {heading}
         while self._is_junction(cells[-1]):
             if self.turn_share and rng.random() < self.turn_share:
                 turns = [(-heading[1], heading[0]), (heading[1], -heading[0])]

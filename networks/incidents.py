@@ -79,7 +79,8 @@ class Incident:
         if traffic:
             file = xml_files.write(folder / "incident.rou.xml", "routes", traffic)
             scenario = replace(scenario, route_files=(*scenario.route_files, file))
-        if rerouters := list(self._rerouters(scenario.roads)):
+        rerouters = list(self._rerouters(scenario.roads))
+        if rerouters:
             file = xml_files.write(folder / "incident.add.xml", "additional", rerouters)
             scenario = replace(scenario, additional_files=(*scenario.additional_files, file))
         if self.name == "closed_lane":
@@ -149,7 +150,8 @@ class Incident:
             closing = element("closingLaneReroute", id=self._lane(roads).id, disallow="all")
             # With no chance of a new route, it only closes the lane.
             yield element("rerouter", during(closing), id="closure", edges=self.road, probability=0)
-        if self.reroute_share and self.road and (before := _roads_before(roads, self.road)):
+        before = _roads_before(roads, self.road) if self.reroute_share and self.road else []
+        if before:
             avoiding = during(element("closingReroute", id=self.road))
             yield element(
                 "rerouter", avoiding, id="detour", edges=before, probability=self.reroute_share

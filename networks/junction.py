@@ -21,7 +21,9 @@ LaneCount = Annotated[int, Bounds(1, 5)]
 CENTRE = "J"
 # With traffic on the left, A to B is the near turn, A to C straight on and A to D the far turn.
 _DIRECTIONS = {"A": (-1, 0), "B": (0, 1), "C": (1, 0), "D": (0, -1)}
-_NEAR, _STRAIGHT, _FAR = 1, 2, 3
+_NEAR = 1
+_STRAIGHT = 2
+_FAR = 3
 _ARROW_S = 6.0
 _PEDESTRIAN_CLEARANCE_S = 5.0
 
@@ -120,7 +122,8 @@ class Junction(Generated):
         """The far turn gets its own lane if there are two, and the near turn if there are three."""
         links = []
         for arm in self._arm_names():
-            exits, count = self._exits(arm), self._lanes(arm)
+            exits = self._exits(arm)
+            count = self._lanes(arm)
             last = count - 1 if _FAR in exits and count > 1 else count
             first = 1 if _NEAR in exits and last > 1 else 0
             lanes = {

@@ -34,7 +34,8 @@ class OpenStreetMap(Network):
     def build(self, seed: int, end_s: float | None, folder: Path) -> Scenario:
         net_file, notices = imported(self.path, self.left_hand, self.pedestrians_ph > 0)
         scenario = replace(scenario_of(folder, net_file, []), notices=tuple(notices))
-        scenario, roads = with_counts(scenario, self.counts, seed, folder), read_roads(net_file)
+        scenario = with_counts(scenario, self.counts, seed, folder)
+        roads = read_roads(net_file)
         span_s = (scenario.end_s or 0.0) - scenario.begin_s
         departures = Departures(
             np.random.default_rng(seed), span_s or self.duration_s or end_s or _USUAL_DURATION_S
@@ -98,7 +99,8 @@ def _joined_pavements(roads: Roads) -> dict[str, list[str]]:
             linked[c.target.edge].add(c.source.edge)
     found = {}
     for edge in filter(roads.is_street, roads.edges):
-        reached, frontier = {edge}, linked[edge]
+        reached = {edge}
+        frontier = linked[edge]
         while frontier:
             reached |= frontier
             frontier = (

@@ -61,14 +61,15 @@ def build(cls: Callable[..., T], values: Mapping[str, Any], where: str) -> T:
 def suggestion(word: str, choices: Sequence[str], or_all: bool = True) -> str:
     """The tail of an error message: the nearest choice, or else all of them."""
     close = difflib.get_close_matches(word, choices, n=1)
-    return (
-        f"; did you mean {close[0]}?" if close else f"; choose from {', '.join(choices)}" * or_all
-    )
+    if close:
+        return f"; did you mean {close[0]}?"
+    return f"; choose from {', '.join(choices)}" if or_all else ""
 
 
 def convert(value: Any, hint: Any, where: str) -> Any:
     """`value` as the type `hint`. Types that a config cannot hold pass through unchecked."""
-    origin, arguments = get_origin(hint), get_args(hint)
+    origin = get_origin(hint)
+    arguments = get_args(hint)
     if origin is Annotated:
         result = convert(value, arguments[0], where)
         for bounds in arguments[1:]:

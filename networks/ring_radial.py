@@ -142,7 +142,8 @@ class RingRadial(Generated):
         radii_m = (outer_ring - 1 + (np.arange(200) + 0.5) / 200) * self.spacing_m
         points_m = [r for r, _ in self.radial_speed.table if radii_m[0] <= r <= radii_m[-1]]
         probes_m = np.array([*radii_m, *points_m, outer_ring * self.spacing_m])
-        if (stopped := self.radial_speed(probes_m) <= 0).any():
+        stopped = self.radial_speed(probes_m) <= 0
+        if stopped.any():
             raise ShingoError(
                 f"network.radial_speed: zero on the spokes, at {probes_m[stopped][0]:.0f} m"
             )
@@ -152,5 +153,6 @@ class RingRadial(Generated):
         return f"r{ring}s{spoke % self.spokes}"
 
     def _point(self, ring: int, spoke: float) -> tuple[float, float]:
-        angle_rad, radius_m = 2 * math.pi * spoke / self.spokes, ring * self.spacing_m
+        angle_rad = 2 * math.pi * spoke / self.spokes
+        radius_m = ring * self.spacing_m
         return radius_m * math.cos(angle_rad), radius_m * math.sin(angle_rad)

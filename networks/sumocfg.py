@@ -70,7 +70,8 @@ class SumoConfig(Network):
         return {name: os.environ.get(name, "") for name in names}
 
     def input_files(self) -> list[Path]:
-        options, files = read_options(self.path), [self.path]
+        options = read_options(self.path)
+        files = [self.path]
         for option in filter(is_input, options):
             for file in self._files(options, option):
                 # A network is large, is read anyway, and hardly ever includes anything.

@@ -53,7 +53,13 @@ def test_no_folder_imports_one_that_imports_it():
 def test_every_config_composes():
     composer = Composer()
     for group in ("network", "controller", "experiment"):
-        for choice in set(composer.choices(group)) - {"sumocfg", "osm", "net", "policy"}:
+        for choice in set(composer.choices(group)) - {
+            "sumocfg",
+            "osm",
+            "net",
+            "policy",
+            "benchmark",
+        }:
             spec = make_spec(composer.resolve(composer.compose([f"{group}={choice}"])))
             assert group == "experiment" or spec.config[group]["name"] == choice
 

@@ -16,7 +16,7 @@ from conftest import ROOT
 from experiments.commands import cli
 from experiments.config.composition import Composer
 from experiments.config.words import tolerant
-from experiments.studies.study import split_settings
+from experiments.studies.running import split_settings
 from experiments.sweeps.plan import expand
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

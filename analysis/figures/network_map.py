@@ -15,7 +15,8 @@ from networks.params import build
 from networks.rings.ring_roads import Rings
 from networks.sumo_files.roads import Edge, Roads
 
-_MOST_NAMES, _LONGEST_NAME = 25, 14
+_MOST_NAMES = 25
+_LONGEST_NAME = 14
 
 
 def plot_network(ax: Axes, run: Run, colour_by: Literal["delay", "flow"] = "delay") -> None:

@@ -16,7 +16,8 @@ def plot_ring_loads(
     style: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> None:
     """Each ring's flow per lane, as a line for each label, averaged over that label's runs."""
-    style, handles = style or looks(runs), {}
+    style = style or looks(runs)
+    handles = {}
     for label, own in runs.items():
         names = list(own[0].metrics["rings"])
         flows = [[ring["flow_per_lane_vph"] for ring in r.metrics["rings"].values()] for r in own]

@@ -54,10 +54,12 @@ def plot_time_space(
     Trajectories are exact if the run had `sim.trajectories=true`. Otherwise they are straight
     lines between the places where each vehicle stood, and the ends of edges.
     """
-    roads, route = run.roads, route or main_route(run)
+    roads = run.roads
+    route = route or main_route(run)
     window_s = _within_run(run, window_s)
     timelines = outputs.read_timelines(run.folder / run_folder.SIGNALS)
-    if unknown := [edge for edge in route if edge not in roads.edges]:
+    unknown = [edge for edge in route if edge not in roads.edges]
+    if unknown:
         raise ShingoError(f"{run.folder}: the network has no edge {unknown[0]}")
     starts_m = {route[0]: 0.0}
     for edge, following in pairwise(route):
@@ -66,7 +68,8 @@ def plot_time_space(
             raise ShingoError(f"{run.folder}: edge {edge} does not lead to {following}")
         line_m = starts_m[edge] + roads.edges[edge].length_m
         starts_m[following] = line_m + roads.length_inside_m(ways[0])
-        if (signal_id := ways[0].signal_id) in timelines:
+        signal_id = ways[0].signal_id
+        if signal_id in timelines:
             links = [c.link for c in ways if c.signal_id == signal_id]
             _draw_lights(ax, timelines[str(signal_id)], links, line_m, window_s, 3.0)
     exact = (run.folder / run_folder.TRAJECTORIES).exists()
@@ -96,7 +99,8 @@ def main_route(run: Run) -> Sequence[str]:
 
 def _within_run(run: Run, window_s: Window | None) -> Window:
     """By default a few cycles, once the network has filled. No light is known after the end."""
-    begin_s, end_s = run.record["begin_s"], run.record["end_s"]
+    begin_s = run.record["begin_s"]
+    end_s = run.record["end_s"]
     if window_s and window_s[0] >= end_s:
         raise ShingoError(f"{run.folder}: the run ended at {end_s:g} s, before the window starts")
     if window_s:
@@ -125,7 +129,8 @@ def _recorded(run: Run, starts_m: dict[str, float], window_s: Window) -> Iterato
         if time_s > window_s[1]:
             break
         for vehicle in step.iter("vehicle") if time_s >= window_s[0] else ():
-            name, edge = vehicle.attrib["id"], vehicle.get("lane", "").rpartition("_")[0]
+            name = vehicle.attrib["id"]
+            edge = vehicle.get("lane", "").rpartition("_")[0]
             if edge in starts_m:
                 lines[name].append((time_s, starts_m[edge] + float(vehicle.attrib["pos"])))
             elif name in lines and not edge.startswith(":"):

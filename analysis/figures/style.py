@@ -52,7 +52,8 @@ _JAPANESE_FONT = "matplotlib_fontja/fonts/ipaexg.ttf"
 
 def looks(names: Iterable[str]) -> dict[str, dict[str, Any]]:
     """A colour and a marker for each name, as far apart as their number allows."""
-    wanted, colours = sorted(set(names)), dict[str, str]()
+    wanted = sorted(set(names))
+    colours = dict[str, str]()
 
     def distance(colour: str) -> float:
         return min(
@@ -104,7 +105,7 @@ def plain(text: object) -> str:
 
 def legend(ax: Axes, handles: Iterable[Any], labels: Iterable[str], **options: Any) -> None:
     """A legend that shows every label as typed, even one that starts with an underscore."""
-    texts = [" " * label.startswith("_") + plain(label) for label in labels]
+    texts = [plain(f" {label}" if label.startswith("_") else label) for label in labels]
     ax.legend(list(handles), texts, frameon=False, **options)
 
 

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.container import ErrorbarContainer
 from numpy.typing import ArrayLike
 
 from analysis.collection import factors, settings
 from analysis.figures.style import legend, looks, plain, ratio_bars
 from analysis.labels import Words
 from analysis.run_folder import Run
-from analysis.statistics import estimate, groups
+from analysis.statistics import estimate, groups, mean_interval
 
 Looks = Mapping[str, Mapping[str, Any]]
 
@@ -28,10 +29,12 @@ def plot_comparison(
     ax: Axes, runs: pd.DataFrame, metric: str = "delay_s", style: Looks | None = None
 ) -> None:
     """Each controller's mean and 95% interval, in each setting."""
-    style, words = style or looks(runs["controller"]), Words(runs)
+    style = style or looks(runs["controller"])
+    words = Words(runs)
     varying = _varying(runs, settings(runs))
     controllers = sorted(set(runs["controller"]), key=words.rank)
-    handles, labels = {}, []
+    handles = {}
+    labels = []
     for row, (values, own) in enumerate(groups(runs, varying or ["controller"])):
         labels.append(
             plain("\n".join(filter(None, (words.setting({k: v}) for k, v in values.items()))))
@@ -95,7 +98,8 @@ def plot_against(
     A controller that was not run at several values is a level line. Points are moved a little
     sideways, so that their intervals stay apart.
     """
-    who, words = "method" if parameter.startswith("controller.") else "controller", Words(runs)
+    who = "method" if parameter.startswith("controller.") else "controller"
+    words = Words(runs)
     style = {**looks(runs[who]), **(style or {})} if who == "controller" else looks(runs[who])
     keys = (key for key in ["network", *factors(runs)] if key != parameter)
     others = _varying(runs, [k for k in keys if who == "method" or not k.startswith("controller.")])
@@ -126,9 +130,8 @@ def plot_against(
         x, means, half_widths = np.array(points, dtype=np.float64).T
         x += _DODGE * span * (k - (len(lines) - 1) / 2) * np.isfinite(half_widths)
         handles[label] = ax.errorbar(x, means, _bars(means, half_widths), ls=dash, **style[name])
-    if (ticks := runs[parameter].dropna().unique()).size <= _MOST_TICKS and np.diff(
-        np.sort(ticks)
-    ).min(initial=span) > span / 12:
+    ticks = runs[parameter].dropna().unique()
+    if ticks.size <= _MOST_TICKS and np.diff(np.sort(ticks)).min(initial=span) > span / 12:
         ax.set_xticks(ticks)
     ax.set(xlabel=plain(words.heading(parameter)), ylabel=plain(words.heading(metric)))
     ax.set_ylim(bottom=0)
@@ -137,7 +140,8 @@ def plot_against(
 
 def plot_delay_distribution(ax: Axes, runs: pd.DataFrame, style: Looks | None = None) -> None:
     """The share of vehicles delayed by at most so long, pooled over seeds."""
-    handles, shown_s = {}, 1.0
+    handles = {}
+    shown_s = 1.0
     for label, look, breakdowns in _lines(runs, style):
         pooled_s = np.sort(np.concatenate([b["delay_percentiles_s"] for b in breakdowns]))
         shares = np.linspace(0, 1, len(pooled_s))
@@ -188,17 +192,23 @@ def _lines(
     runs: pd.DataFrame, style: Looks | None
 ) -> Iterator[tuple[str, dict[str, Any], list[dict[str, Any]]]]:
     """A label, a look and the runs' breakdowns for each controller in each setting."""
-    style, words, driven = (
-        style or looks(runs["controller"]),
-        Words(runs),
-        runs[runs["delay_s"].notna()],
-    )
+    style = style or looks(runs["controller"])
+    words = Words(runs)
+    driven = runs[runs["delay_s"].notna()]
     dashes: dict[str, str] = {}
     for values, rows in groups(driven, ["controller", *_varying(driven, settings(runs))]):
-        label, name = words.setting(values), values.pop("controller")
+        label = words.setting(values)
+        name = values.pop("controller")
         dash = dashes.setdefault(repr(values), _DASHES[len(dashes) % len(_DASHES)])
         yield (
             label,
             {**style[name], "ls": dash},
             [Run(Path(f)).breakdown for f in rows["folder"][:_MOST_RUNS_READ]],
         )
+
+
+def plot_means(ax: Axes, x: ArrayLike, values: np.ndarray, **style: Any) -> ErrorbarContainer:
+    """Draw the means of `values[seed, point]`, with their 95% intervals."""
+    estimates = [mean_interval(own) for own in values.T]
+    means = [estimate.mean for estimate in estimates]
+    return ax.errorbar(x, means, [estimate.half_width for estimate in estimates], **style)

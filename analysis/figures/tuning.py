@@ -25,7 +25,8 @@ def plot_trials(
     best: int,
 ) -> None:
     """The delay ratio against the trial's number, and against each parameter."""
-    shown, is_dropped = np.minimum(ratios, _MOST_RATIO), np.array(dropped)
+    shown = np.minimum(ratios, _MOST_RATIO)
+    is_dropped = np.array(dropped)
     panels = {"Trial": list(range(len(values))), **{k: [v[k] for v in values] for k in values[0]}}
     axes = figure.subplots(rows_for(len(values[0])), _COLUMNS, sharey=True, squeeze=False)
     for ax, (name, own) in zip(axes.flat, panels.items(), strict=False):

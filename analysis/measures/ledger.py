@@ -13,7 +13,8 @@ Totals = Mapping[str, Mapping[str, str]]
 def balance(records: TripRecords, totals: Totals, record: Mapping[str, Any]) -> dict[str, int]:
     """The whole run's ledger, warm-up included. Raises if the trip records do not add up."""
     vehicles = {name: int(count) for name, count in totals["vehicles"].items()}
-    never_called, trips = set(record["never_called"]), records.trips
+    never_called = set(record["never_called"])
+    trips = records.trips
     # SUMO first tries to insert a vehicle in the step after it is due.
     tried_by_s = record["end_s"] - record["step_s"] + 1e-6
     ledger = {

@@ -32,7 +32,8 @@ def ring_metrics(
     roads: Roads, rings: Mapping[str, Sequence[str]], edges: Mapping[str, Figures]
 ) -> dict[str, Any]:
     """A ring's flow is the mean over its length, so that long rings do not seem busier."""
-    flows_vph, found = {}, {}
+    flows_vph = {}
+    found = {}
     all_delay_s = sum(figures["total_delay_s"] for figures in edges.values())
     for name, edge_ids in rings.items():
         streets = [roads.edges[edge] for edge in edge_ids]

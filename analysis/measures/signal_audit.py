@@ -94,13 +94,15 @@ def _breaches(
     timeline: Timeline, links: Mapping[int, Any], min_green_s: float, min_red_s: float
 ) -> list[str]:
     change = functools.cache(functools.partial(_change, links))
-    since_s, clear_s = dict.fromkeys(links, -math.inf), dict.fromkeys(links, -math.inf)
+    since_s = dict.fromkeys(links, -math.inf)
+    clear_s = dict.fromkeys(links, -math.inf)
     found = list(change(timeline[0][1], timeline[0][1])[0])
     for (_, before), (now_s, after) in pairwise(timeline):
         untimed, changes = change(before, after)
         found += untimed
         for i, old, new in changes:
-            shown_s, amber_s = now_s - since_s[i] + _TOLERANCE_S, links[i]["amber_s"]
+            shown_s = now_s - since_s[i] + _TOLERANCE_S
+            amber_s = links[i]["amber_s"]
             if old == "G" and shown_s < min_green_s:
                 found.append("short_green")
             if new == "r" and (shown_s if old == "y" else 0.0) < amber_s:
@@ -118,7 +120,9 @@ def _change(
     links: Mapping[int, Any], before: str, after: str
 ) -> tuple[list[str], list[tuple[int, str, str]]]:
     """The breaches that need no clock, and (link, old colour, new colour) with the greens last."""
-    old, new, found = before.translate(_COLOURS), after.translate(_COLOURS), []
+    old = before.translate(_COLOURS)
+    new = after.translate(_COLOURS)
+    found = []
     for i, link in links.items():
         if new[i] == "G":
             rivals = (b for b in link["foes"] if b > i and new[b] == "G")
@@ -127,9 +131,11 @@ def _change(
                 for b in rivals
                 if b in link["conflicts"] or after[i] == after[b] == "G"
             ]
-            found += ["split_group"] * any(new[b] != "G" for b in link["implies"])
-            found += ["priority_lost"] * (before[i] + after[i] == "Gg")
-        elif old[i] == "G":
-            found += ["yellow_trap"] * any(old[b] == new[b] == "G" for b in link["ends_with"])
+            if any(new[b] != "G" for b in link["implies"]):
+                found.append("split_group")
+            if before[i] + after[i] == "Gg":
+                found.append("priority_lost")
+        elif old[i] == "G" and any(old[b] == new[b] == "G" for b in link["ends_with"]):
+            found.append("yellow_trap")
     changes = [(i, old[i], new[i]) for i in links if old[i] != new[i]]
     return found, sorted(changes, key=lambda item: item[2] == "G")

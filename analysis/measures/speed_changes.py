@@ -14,7 +14,8 @@ def speed_changes(run: Run, least_kmh: float = 0.5) -> dict[str, int]:
     states: dict[str, tuple[float, float, int]] = {}
     for step in xml_files.children(run.folder / run_folder.TRAJECTORIES):
         for vehicle in step.iter("vehicle"):
-            name, kmh = vehicle.attrib["id"], 3.6 * float(vehicle.attrib["speed"])
+            name = vehicle.attrib["id"]
+            kmh = 3.6 * float(vehicle.attrib["speed"])
             began_kmh, last_kmh, trend = states.get(name, (kmh, kmh, 0))
             sign = (kmh > last_kmh) - (kmh < last_kmh)
             began_kmh = began_kmh if sign == trend else last_kmh

@@ -6,16 +6,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from analysis.outputs import Journey, Timeline
+from networks.arrays import Flags
 from networks.signals.right_of_way import right_of_way
 from networks.sumo_files.programs import GREEN_LETTERS
 from networks.sumo_files.roads import Connection, Roads
 
 ABOUT_TO_USE_S = 3
 
-Flags = NDArray[np.bool_]
 _Turn = tuple[str, str]
 
 
@@ -37,7 +36,8 @@ class GreenUse:
         begin_s: float,
         end_s: float,
     ) -> None:
-        self._roads, self._seconds = roads, np.arange(begin_s, end_s)
+        self._roads = roads
+        self._seconds = np.arange(begin_s, end_s)
         turns: dict[str, dict[_Turn, list[Connection]]] = defaultdict(lambda: defaultdict(list))
         for c in roads.connections:
             if c.signal_id and c.signal_id in timelines and roads.is_street(c.source.edge):
@@ -76,10 +76,12 @@ class GreenUse:
         return np.asarray((needless & (foes @ signal.green > 0)).any(axis=0))
 
     def _read(self, timeline: Timeline, turns: Mapping[_Turn, list[Connection]]) -> _Signal:
-        seconds, size = self._seconds, max(len(state) for _, state in timeline)
+        seconds = self._seconds
+        size = max(len(state) for _, state in timeline)
         letters = np.array([list(state.ljust(size, "r").encode()) for _, state in timeline])
         showing = np.searchsorted([t for t, _ in timeline], seconds, side="right") - 1
-        is_green, rows = np.isin(letters, list(GREEN_LETTERS.encode())), []
+        is_green = np.isin(letters, list(GREEN_LETTERS.encode()))
+        rows = []
         for turn, own in turns.items():
             entered_s, crossed_s = np.sort(
                 np.reshape([*self._passages_s[turn], (np.inf, np.inf)], (-1, 2)), axis=0

@@ -8,8 +8,8 @@ from analysis.labels import Words
 from analysis.rankings import Condition, Reversal, reversals
 from analysis.reports.document import Document
 from analysis.reports.settings_prose import listed
-from analysis.reports.tables import Table, markdown_prose, number
-from analysis.statistics import compare, estimate, groups, mean_interval
+from analysis.reports.tables import Table, markdown_prose, mean_text, number
+from analysis.statistics import compare, estimate, groups
 
 _MOST_RATIOS = 80
 
@@ -52,7 +52,8 @@ def _sentence(reversal: Reversal, words: Words) -> str:
     def where(conditions: list[Condition]) -> str:
         return listed(f"({words.setting(condition)})" for condition in conditions)
 
-    first, second = words.name(reversal.first), words.name(reversal.second)
+    first = words.name(reversal.first)
+    second = words.name(reversal.second)
     lead = "The ranking reverses" if reversal.is_clear else "The means swap, within chance"
     return (
         f"{lead}: {first} is ahead of {second} with {where(reversal.first_leads)}, and behind it "
@@ -73,7 +74,7 @@ def incident_table(runs: pd.DataFrame) -> Table:
         rows.append(
             [
                 *(words.value(key, value) for key, value in values.items()),
-                *(number(*mean_interval(extra_h)[:2]) for extra_h in extras),
+                *(mean_text(extra_h) for extra_h in extras),
                 number(*estimate(own, "recovery_s")[:2]),
                 str(int(own["recovered"].eq(False).sum())),
             ]

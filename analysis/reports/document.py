@@ -10,7 +10,6 @@ from urllib.parse import quote
 from matplotlib.figure import Figure
 
 from analysis.figures.style import COLUMN_INCHES, new_figure, save
-from analysis.reports import latex
 from analysis.reports.latex import Paper
 from analysis.reports.tables import Table
 
@@ -70,13 +69,11 @@ class Document:
     def figure(
         self, name: str, caption: str, columns: int = 1, height_inches: float = 2.6
     ) -> Iterator[Figure]:
-        """Draw one or two journal columns wide, into NAME.pdf, NAME.png and fig_NAME.tex."""
+        """Draw one or two journal columns wide, into NAME.pdf and NAME.png."""
         with new_figure(columns, height_inches) as figure:
             yield figure
             for suffix in ("pdf", "png"):
                 save(figure, self.folder / f"{name}.{suffix}")
-        floated = latex.figure(caption, name, columns, self._paper)
-        (self.folder / f"fig_{name}.tex").write_text(floated, encoding="utf-8")
         image = base64.b64encode((self.folder / f"{name}.png").read_bytes()).decode()
         text = html.escape(caption)
         self._parts.append(
@@ -86,7 +83,8 @@ class Document:
         )
 
     def write_page(self) -> Path:
-        title, body = html.escape(self._title), "\n".join(self._parts)
+        title = html.escape(self._title)
+        body = "\n".join(self._parts)
         links = (
             f'<a href="#section{k}">{html.escape(x)}</a>' for k, x in enumerate(self._headings, 1)
         )

@@ -1,4 +1,4 @@
-"""Text, tables and figures for LaTeX. A table needs only booktabs."""
+"""Text and tables for LaTeX. A table needs only booktabs."""
 
 import re
 import textwrap
@@ -52,7 +52,7 @@ class Paper(NamedTuple):
     name: str = ""  # sets its labels and captions apart from another report's
     width_pt: float = ARTICLE_WIDTH_PT  # of the text, across all columns
 
-    def caption(self, text: str, kind: str, label: str) -> str:
+    def caption(self, text: str, label: str) -> str:
         title = f"{self.name}: {text}" if self.name else text
         slug = re.sub(r"[^A-Za-z0-9_]+", "-", self.name).strip("-")
         if not self.name.isascii():
@@ -60,7 +60,7 @@ class Paper(NamedTuple):
             title = text
             slug += f"{zlib.crc32(self.name.encode()):x}"
         key = f"{slug}-{label}" if slug else label
-        return rf"\caption{{{latex_text(title)}}}" + (rf"\label{{{kind}:{key}}}" if label else "")
+        return rf"\caption{{{latex_text(title)}}}" + (rf"\label{{tab:{key}}}" if label else "")
 
 
 class _Column(NamedTuple):
@@ -82,19 +82,6 @@ class _Column(NamedTuple):
 
 def latex_text(text: str) -> str:
     return "".join(_LATEX.get(character, character) for character in " ".join(text.split()))
-
-
-def figure(caption: str, name: str, columns: int, paper: Paper) -> str:
-    environment = "figure" if columns == 1 else "figure*"
-    size = r"width=\linewidth,height=0.8\textheight,keepaspectratio"
-    lines = [
-        r"% Needs \usepackage{graphicx}",
-        rf"\begin{{{environment}}}",
-        rf"\centering\includegraphics[{size}]{{{name}.pdf}}",
-        paper.caption(caption, "fig", name),
-        rf"\end{{{environment}}}",
-    ]
-    return "\n".join(lines) + "\n"
 
 
 def tables(
@@ -125,9 +112,9 @@ def tables(
             r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
         ]
         if first:
-            lines.append(paper.caption(f"{caption.partition('. ')[0]} (continued)", "tab", ""))
+            lines.append(paper.caption(f"{caption.partition('. ')[0]} (continued)", ""))
         else:
-            lines.append(paper.caption(caption, "tab", name))
+            lines.append(paper.caption(caption, name))
         shown = {i: body[i] for i in range(first, min(first + per_float, len(body)))}
         for part in parts:
             lines += _tabular(part, header, shown, bold)

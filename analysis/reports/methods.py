@@ -40,9 +40,11 @@ _CITATION = re.compile("\0(\\w+)\0")
 
 def write_methods(document: Document, runs: pd.DataFrame) -> None:
     """methods.md, methods.tex, and references.bib with what the latter cites."""
-    paragraphs, folder = _paragraphs(runs), document.folder
+    paragraphs = _paragraphs(runs)
+    folder = document.folder
     document.heading("Methods")
-    for text in (plain := [_CITATION.sub("", text) for text in paragraphs]):
+    plain = [_CITATION.sub("", text) for text in paragraphs]
+    for text in plain:
         document.paragraph(text)
     (folder / "methods.md").write_text(
         "\n\n".join(map(markdown_prose, plain)) + "\n", encoding="utf-8"
@@ -59,7 +61,8 @@ def write_methods(document: Document, runs: pd.DataFrame) -> None:
 
 
 def _paragraphs(runs: pd.DataFrame) -> list[str]:
-    complete, words = completed(runs), Words(runs)
+    complete = completed(runs)
+    words = Words(runs)
     loaded = {folder: Run(Path(folder)) for folder in complete["folder"]}
     distinct = complete.drop_duplicates(["network", "controller", *factors(runs)])
     configs = [config_of(loaded[folder]) for folder in distinct["folder"]]
@@ -112,7 +115,7 @@ def _outcomes(runs: pd.DataFrame) -> str:
     if not any(counts.values()):
         which = "The run" if len(runs) == 1 else f"All {len(runs)} runs"
         return f"{which} finished without gridlock or teleports."
-    cut = ", and are not given where one was cut short" * bool(complete["cut_short"].any())
+    cut = ", and are not given where one was cut short" if complete["cut_short"].any() else ""
     troubles = listed(f"{count} {what}" for what, count in counts.items() if count)
     return f"Of {len(runs)} runs, {troubles}; means include every complete run{cut}."
 
@@ -120,4 +123,4 @@ def _outcomes(runs: pd.DataFrame) -> str:
 def _seeds(seeds: Sequence[int]) -> str:
     if len(seeds) > 2 and seeds[-1] - seeds[0] == len(seeds) - 1:
         return f"seeds {seeds[0]} to {seeds[-1]}"
-    return f"seed{'s' * (len(seeds) > 1)} {listed(map(str, seeds))}"
+    return f"seeds {listed(map(str, seeds))}" if len(seeds) > 1 else f"seed {seeds[0]}"

@@ -27,7 +27,8 @@ def is_replay(path: Path) -> bool:
 
 
 def has_positions(run: Run) -> bool:
-    if not (file := run.folder / run_folder.TRAJECTORIES).exists():
+    file = run.folder / run_folder.TRAJECTORIES
+    if not file.exists():
         return False
     return next(("x" in item.attrib for step in xml_files.children(file) for item in step), True)
 
@@ -35,7 +36,9 @@ def has_positions(run: Run) -> bool:
 def write_replay(runs: Sequence[Run], path: Path) -> Path:
     """The runs must have positions."""
     names = [str(run.config["controller"]["name"]) for run in runs]
-    colours = looks(names if len(set(names)) == len(names) else (names := list("ab")))
+    if len(set(names)) < len(names):
+        names = ["a", "b"]
+    colours = looks(names)
     data: dict[str, Any] = {
         "perMetre": _PER_M,
         "lights": LIGHTS,
@@ -57,7 +60,9 @@ def write_replay(runs: Sequence[Run], path: Path) -> Path:
 
 
 def _data(run: Run, colour: str) -> dict[str, Any]:
-    config, roads, counts = run.config, run.roads, run.breakdown["over_time"]
+    config = run.config
+    roads = run.roads
+    counts = run.breakdown["over_time"]
     timelines = outputs.read_timelines(run.folder / run_folder.SIGNALS)
     heads = []
     for c in roads.connections:
@@ -97,22 +102,29 @@ def _data(run: Run, colour: str) -> dict[str, Any]:
 
 def _tracks(run: Run) -> list[list[Any]]:
     """[id, class, first second, x, y, angle, speed], each as changes from second to second."""
-    classes, last_s = run.record.get("vehicle_classes", {}), -1
+    classes = run.record.get("vehicle_classes", {})
+    last_s = -1
     finished: list[tuple[str, str, int, list[_Sample]]] = []
     moving: dict[tuple[str, str], list[_Sample]] = {}
     for step in xml_files.children(run.folder / run_folder.TRAJECTORIES):
-        if (now_s := int(float(step.attrib["time"]))) == last_s:
+        now_s = int(float(step.attrib["time"]))
+        if now_s == last_s:
             continue
-        before, moving, last_s = moving, {}, now_s
+        before = moving
+        moving = {}
+        last_s = now_s
         for item in step:
-            values, key = item.attrib, (item.tag, item.attrib["id"])
-            if (samples := before.get(key)) is None:
+            values = item.attrib
+            key = (item.tag, item.attrib["id"])
+            samples = before.get(key)
+            if samples is None:
                 kind = (
                     classes.get(values.get("type", ""), "passenger")
                     if item.tag == "vehicle"
                     else "pedestrian"
                 )
-                finished.append((values["id"], kind, now_s, samples := []))
+                samples = []
+                finished.append((values["id"], kind, now_s, samples))
             samples.append(
                 (
                     float(values["x"]),

@@ -11,16 +11,18 @@ from analysis.labels import MORE_IS_BETTER, Words
 from analysis.measures.rings import RING_LABELS
 from analysis.problems import problems
 from analysis.provenance import CODE, INPUTS
-from analysis.reports.tables import Table, cell, number
+from analysis.reports.tables import Table, cell, mean_text, number
 from analysis.run_folder import Run
-from analysis.statistics import MOST_SEEDS, estimate, groups, mean_interval, summarise
+from analysis.statistics import MOST_SEEDS, estimate, groups, summarise
 
 _TROUBLES = ("failed", "gridlocked", "teleporting", "cut_short")
 _NO_FIGURE = " Where a run locked up and was cut short there is no figure; set sim.end to get one."
 
 
 def summary_table(runs: pd.DataFrame, metrics: Sequence[str]) -> Table:
-    summary, keys, words = summarise(runs), [*settings(runs), "controller"], Words(runs)
+    summary = summarise(runs)
+    keys = [*settings(runs), "controller"]
+    words = Words(runs)
     counts = ["runs", *(name for name in _TROUBLES if summary[name].any())]
     rows = [
         [
@@ -34,16 +36,19 @@ def summary_table(runs: pd.DataFrame, metrics: Sequence[str]) -> Table:
         caption += " With one seed there is no interval."
     if summary["cut_short"].any():
         caption += _NO_FIGURE
-    if split := [key for key in (INPUTS, CODE) if key in runs]:
+    split = [key for key in (INPUTS, CODE) if key in runs]
+    if split:
         caption += f" Runs of one name that differ in {' or '.join(split)} are kept apart."
     return Table(caption, list(map(words.heading, [*keys, *counts, *metrics])), rows)
 
 
 def scenario_table(runs: pd.DataFrame, metric: str) -> Table:
     """A row for each setting and a column for each controller."""
-    words, keys = Words(runs), settings(runs)
+    words = Words(runs)
+    keys = settings(runs)
     controllers = sorted(set(runs["controller"]), key=words.rank)
-    rows, bold = [], []
+    rows = []
+    bold = []
     for i, (values, own) in enumerate(groups(runs, keys)):
         found = [estimate(own[own["controller"] == name], metric) for name in controllers]
         rows.append(
@@ -62,8 +67,10 @@ def scenario_table(runs: pd.DataFrame, metric: str) -> Table:
 
 
 def comparison_table(runs: pd.DataFrame, comparisons: pd.DataFrame) -> Table:
-    keys, words = [*settings(runs), "controller"], Words(runs)
-    key, _, value = (baseline := comparisons["baseline"].iloc[0]).partition("=")
+    keys = [*settings(runs), "controller"]
+    words = Words(runs)
+    baseline = comparisons["baseline"].iloc[0]
+    key, _, value = baseline.partition("=")
     against = words.phrase(key, value) if key in runs else words.name(baseline)
     rows = [
         [
@@ -103,7 +110,7 @@ def ring_table(runs: Mapping[str, Sequence[Run]], where: str) -> Table:
     for controller, own in runs.items():
         for ring in own[0].metrics["rings"]:
             values = ([run.metrics["rings"][ring].get(key) for run in own] for key in RING_LABELS)
-            rows.append([controller, ring, *(number(*mean_interval(v)[:2]) for v in values)])
+            rows.append([controller, ring, *(mean_text(v) for v in values)])
     return Table(f"Rings on {where}.", ["Controller", "Ring", *RING_LABELS.values()], rows)
 
 

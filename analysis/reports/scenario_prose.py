@@ -88,7 +88,9 @@ def cited(key: str) -> str:
 
 
 def _size(networks: list[Roads]) -> str:
-    signals, lane_km, limits_kmh = [], [], []
+    signals = []
+    lane_km = []
+    limits_kmh = []
     for roads in networks:
         streets = [e for e in roads.edges.values() if e.function == "normal" and e.vehicle_lanes]
         signals.append(len({c.signal_id for c in roads.connections if c.signal_id}))

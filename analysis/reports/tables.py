@@ -6,8 +6,11 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from numpy.typing import ArrayLike
+
 from analysis.reports import latex
 from analysis.reports.latex import Paper
+from analysis.statistics import mean_interval
 
 _NUMBER = re.compile(
     r"(over |[-+−<])?[\d.,]+%?( ± [\d.,]+( \(\d+\))?| \([\d.]+ to [\d.]+\)| \(unbounded\))?|–|"
@@ -65,6 +68,12 @@ def number(value: float, half_width: float = math.nan) -> str:
     digits = 0 if size >= 1000 else 1 if size >= 10 else 2 if size >= 1 else 3
     text = f"{value:,.{digits}f}".replace("-", "−")
     return text if math.isnan(half_width) else f"{text} ± {half_width:,.{digits}f}"
+
+
+def mean_text(values: ArrayLike) -> str:
+    """Give a mean with the half-width of its 95% interval."""
+    estimate = mean_interval(values)
+    return number(estimate.mean, estimate.half_width)
 
 
 def ratio_text(value: float, low: float, high: float) -> str:

@@ -41,7 +41,8 @@ def write_validation(document: Document, runs: pd.DataFrame, folder: Path) -> No
     if len(rows):
         document.paragraph(_LIKE_WITH_LIKE)
         document.table("validation", score_table(rows))
-        if (regrets := regret_table(rows)).rows:
+        regrets = regret_table(rows)
+        if regrets.rows:
             document.table("validation_regret", regrets)
         _figures(document, rows)
     if found.reasons:

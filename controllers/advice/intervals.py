@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from controllers.interface.observation import Floats, Ints
+from networks.arrays import Floats, Ints
 from networks.errors import ShingoError
 
 TOUCH_S = 1e-7
@@ -51,7 +51,8 @@ class Times(NamedTuple):
             np.searchsorted(self.ends, others.starts - 1j * TOUCH_S),
             np.searchsorted(self.starts, others.ends + 1j * TOUCH_S, side="right"),
         )
-        low, high = others.starts[rows], others.ends[rows]
+        low = others.starts[rows]
+        high = others.ends[rows]
         starts = np.minimum(np.maximum(self.starts[own], low), high)
         return rows, Times(starts, np.maximum(np.minimum(self.ends[own], high), starts))
 

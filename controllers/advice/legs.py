@@ -11,7 +11,7 @@ import numpy as np
 
 from controllers.advice.intervals import Times
 from controllers.advice.ride import Timetable
-from controllers.interface.observation import Floats, Ints
+from networks.arrays import Floats, Ints
 
 _TOUCH_S_PER_M = 1e-10
 
@@ -30,7 +30,8 @@ class Legs:
 
     @classmethod
     def leaving(cls, table: Timetable, times: Times, paces: tuple[float, float]) -> "Legs":
-        signal, ones = times.signal, np.ones(len(times.starts))
+        signal = times.signal
+        ones = np.ones(len(times.starts))
         columns = (table.position_m[signal], times.starts.imag, times.ends.imag)
         at_m, from_s, to_s = (column[:, None] for column in columns)
         return cls(signal, signal, at_m, from_s, to_s, paces[0] * ones, paces[1] * ones)
@@ -63,9 +64,11 @@ class Legs:
 
     def through(self, table: Timetable, rows: Ints, times: Times) -> "Legs":
         """Each of `rows` narrowed to one more window, which must lie within its reach."""
-        own, signal = self.rows(rows), times.signal
+        own = self.rows(rows)
+        signal = times.signal
         at_m = table.position_m[signal][:, None]
-        from_s, to_s = times.starts.imag[:, None], times.ends.imag[:, None]
+        from_s = times.starts.imag[:, None]
+        to_s = times.ends.imag[:, None]
         gaps_m = at_m - own.at_m
         gaps_m[gaps_m == 0] = np.nan
         a, b = (from_s - own.to_s) / gaps_m, (to_s - own.from_s) / gaps_m
@@ -82,7 +85,8 @@ class Legs:
         )
 
     def within(self, paces: tuple[float, float]) -> "Legs":
-        fastest, slowest = np.maximum(self.fastest, paces[0]), np.minimum(self.slowest, paces[1])
+        fastest = np.maximum(self.fastest, paces[0])
+        slowest = np.minimum(self.slowest, paces[1])
         narrowed = replace(self, fastest=fastest, slowest=np.maximum(fastest, slowest))
         return narrowed.rows(fastest <= slowest + _TOUCH_S_PER_M)
 

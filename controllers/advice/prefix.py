@@ -29,18 +29,22 @@ def longest_prefix_ride(
     depart_s: float | None = None,
 ) -> Ride:
     """Each restart carries the true arrival time. It may need more changes than `best_ride`."""
-    table, paces = Timetable(route, margin_s), paces_of(min_kmh, max_kmh)
-    signal, time_s = 0, route[0].offset_s if depart_s is None else depart_s
+    table = Timetable(route, margin_s)
+    paces = paces_of(min_kmh, max_kmh)
+    signal = 0
+    time_s = route[0].offset_s if depart_s is None else depart_s
     stretches = []
     while signal < table.last:
         legs = _longest(table, signal, time_s, paces)
         widest = int((legs.slowest - legs.fastest).argmax())
-        pace, last = (legs.fastest + legs.slowest)[widest] / 2, max(int(legs.last[0]), signal + 1)
+        pace = (legs.fastest + legs.slowest)[widest] / 2
+        last = max(int(legs.last[0]), signal + 1)
         is_stop = legs.last[0] == signal
         leave_s = time_s + pace * (table.position_m[last] - table.position_m[signal])
         leave_s = float(table.next_green_s(np.array(last), leave_s)) if is_stop else leave_s
         stretches.append((signal, last, time_s, pace, leave_s if is_stop else None))
-        signal, time_s = last, leave_s
+        signal = last
+        time_s = leave_s
     return ride_along(table, stretches)
 
 

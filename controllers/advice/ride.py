@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from controllers.advice.intervals import TOUCH_S, spread_out
-from controllers.interface.observation import Floats, Ints
+from networks.arrays import Floats, Ints
 from networks.errors import ShingoError
 from networks.tables.ride_route import RouteSignal
 
@@ -57,7 +57,8 @@ class Timetable:
         self.opens_s = np.array([signal.offset_s for signal in route]) + margins_s
         self.last = len(route) - 1
         self.deadline_s = 1e18  # for passing the last signal
-        if (short := self.usable_s < 0).any():
+        short = self.usable_s < 0
+        if short.any():
             raise ShingoError(
                 f"a margin of {margin_s:g} s leaves nothing of the green of signal "
                 f"{short.argmax() + 1}"
@@ -67,7 +68,8 @@ class Timetable:
         """From the last signal to the first, with time running backwards."""
         mirror = copy.copy(self)
         mirror.position_m = self.position_m[-1] - self.position_m[::-1]
-        mirror.cycle_s, mirror.usable_s = self.cycle_s[::-1], self.usable_s[::-1]
+        mirror.cycle_s = self.cycle_s[::-1]
+        mirror.usable_s = self.usable_s[::-1]
         mirror.opens_s = -(self.opens_s + self.usable_s)[::-1]
         return mirror
 
@@ -81,7 +83,8 @@ class Timetable:
         return self._parts(signal, from_s, to_s, self.opens_s + self.usable_s + gap_s, red_s)
 
     def next_green_s(self, signal: Ints, time_s: Floats) -> Floats:
-        opens_s, cycle_s = self.opens_s[signal], self.cycle_s[signal]
+        opens_s = self.opens_s[signal]
+        cycle_s = self.cycle_s[signal]
         return np.asarray(opens_s + np.ceil((time_s - opens_s) / cycle_s) * cycle_s)
 
     def earliest_end_s(self, depart_s: float, pace: float) -> float:
@@ -96,12 +99,15 @@ class Timetable:
     def _parts(
         self, signal: Ints, from_s: Floats, to_s: Floats, starts_s: Floats, lengths_s: Floats
     ) -> tuple[Ints, Floats, Floats]:
-        start_s, length_s, cycle_s = starts_s[signal], lengths_s[signal], self.cycle_s[signal]
+        start_s = starts_s[signal]
+        length_s = lengths_s[signal]
+        cycle_s = self.cycle_s[signal]
         first = np.ceil((from_s - TOUCH_S - start_s - length_s) / cycle_s).astype(np.int64)
         last = np.floor((to_s + TOUCH_S - start_s) / cycle_s).astype(np.int64)
         rows, cycle = spread_out(first, np.where(length_s < 0, first, last + 1))
         begins_s = start_s[rows] + cycle * cycle_s[rows]
-        low_s, high_s = from_s[rows], to_s[rows]
+        low_s = from_s[rows]
+        high_s = to_s[rows]
         return (
             rows,
             np.clip(begins_s, low_s, high_s),

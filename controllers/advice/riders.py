@@ -93,11 +93,15 @@ class Riders:
     def __init__(
         self, advice: Advice, programs: Mapping[str, Program], seed: int, pedals: Pedals
     ) -> None:
-        self._advice, self._programs, self._seed, self._pedals = advice, programs, seed, pedals
+        self._advice = advice
+        self._programs = programs
+        self._seed = seed
+        self._pedals = pedals
         self._riders: dict[str, _Rider | None] = {}
 
     def step(self, now_s: float, vehicle_ids: Sequence[str]) -> None:
-        known, self._riders = self._riders, {}
+        known = self._riders
+        self._riders = {}
         for name in vehicle_ids:
             rider = self._riders[name] = known[name] if name in known else self._recruit(name)
             if rider:
@@ -114,13 +118,16 @@ class Riders:
         speed_mps = pedals.speed_mps(name)
         if speed_mps < HALTED_MPS and rider.signals_left >= 0 and not rider.has_stood:
             # Nobody should crawl away from a queue.
-            rider.has_stood, rider.plan = True, []
+            rider.has_stood = True
+            rider.plan = []
             pedals.hold_speed(name, -1)
         is_new_section = len(links) != rider.signals_left
         is_due = 0 < self._advice.correct_s <= now_s - rider.told_s and rider.plan
         if not (is_new_section or (is_due and links and links[0][2] > speed_mps * _TOO_LATE_S)):
             return
-        rider.signals_left, rider.has_stood, rider.told_s = len(links), False, now_s
+        rider.signals_left = len(links)
+        rider.has_stood = False
+        rider.told_s = now_s
         if not links:
             pedals.hold_speed(name, -1)
             return
@@ -128,10 +135,8 @@ class Riders:
         top_mps = top_speed_mps(self._advice, pedals.allowed_mps(name))
         if is_new_section:
             # The error lasts for the section, so a correction does not average it away.
-            rider.plan, rider.error = (
-                rider.plan[1:],
-                max(rider.rng.gauss(0, self._advice.speed_error), -0.8),
-            )
+            rider.plan = rider.plan[1:]
+            rider.error = max(rider.rng.gauss(0, self._advice.speed_error), -0.8)
         distance_m = links[0][2]
         if is_new_section and not self._is_on_plan(rider, now_s, distance_m):
             speeding_up_s = max(top_mps - speed_mps, 0.0) ** 2 / (2 * accel_mps2 * top_mps)
@@ -146,8 +151,10 @@ class Riders:
 
     def _behind_queue_s(self, name: str, link: _Link, now_s: float, arrival_s: float) -> float:
         """Where the next green is the one aimed at, those ahead use its start."""
-        program, headway_s = self._programs[link[0]], self._advice.queue_headway_s
-        if not headway_s or not (ahead := self._pedals.vehicles_ahead(name)):
+        program = self._programs[link[0]]
+        headway_s = self._advice.queue_headway_s
+        ahead = self._pedals.vehicles_ahead(name) if headway_s else 0
+        if not ahead:
             return arrival_s
         for start_s, green_s in program.greens(link[1]):
             opens_s = arrival_s - (arrival_s - start_s) % program.cycle_s

@@ -79,7 +79,9 @@ def best_ride(
 
     best = _pick(table, narrowed(min_kmh, max_kmh) or graph, goal)
     # Branch and bound over squares of (lowest, highest) speed, each known by its loosest corner.
-    squares, least_kmh, found = [(0.0, max_kmh - min_kmh, min_kmh, max_kmh)], best.spread_kmh, None
+    squares = [(0.0, max_kmh - min_kmh, min_kmh, max_kmh)]
+    least_kmh = best.spread_kmh
+    found = None
     known: list[tuple[float, float, bool]] = []
     while squares and squares[0][0] < least_kmh - SPREAD_TOLERANCE_KMH:
         _, size, low, high = heapq.heappop(squares)
@@ -90,7 +92,8 @@ def best_ride(
             if not known[-1][2]:
                 continue
             if high - low < least_kmh:
-                least_kmh, found = high - low, (low, high)
+                least_kmh = high - low
+                found = (low, high)
         for a in (low, low + size / 2):
             for b in (high, high - size / 2):
                 if a < b:
@@ -123,14 +126,17 @@ def _explore(
     explored: dict[tuple[_Level, bool], list[Legs]] = {}
     pending: dict[_Level, list[Times]] = defaultdict(list, {_START: [start]})
     unstopped: dict[_Level, list[Legs]] = {}
-    visited, finishing = Times.union(), _one_leg_from_the_end(table, start, paces)
+    visited = Times.union()
+    finishing = _one_leg_from_the_end(table, start, paces)
     signals = np.arange(table.last + 1)
     latest_s = table.deadline_s - paces[0] * (table.position_m[-1] - table.position_m)
     in_time = Times.of(signals, np.full(len(signals), -1e18), latest_s)
     while True:
         level = min([*pending, *(source.after(True) for source in unstopped)])
         # Legs into a red are only worked out once it is clear that there must be a stop.
-        if parts := unstopped.pop(source := _Level(level.stops - 1, level.legs - 1), None):
+        source = _Level(level.stops - 1, level.legs - 1)
+        parts = unstopped.pop(source, None)
+        if parts:
             stops = [legs.unfinished(table).extended(table, into_red=True) for legs in parts]
             explored[source, True] = stops
             pending[level] += [legs.ends(table, is_stop=True) for legs in stops]
@@ -149,8 +155,10 @@ def _explore(
 
 def _one_leg_from_the_end(table: Timetable, start: Times, paces: tuple[float, float]) -> Times:
     """Found by riding backwards in time. It spares the last and widest level of the search."""
-    mirror, length_m = table.mirrored(), table.position_m[-1]
-    from_s, to_s = start.starts.imag[:1], start.ends.imag[-1:]
+    mirror = table.mirrored()
+    length_m = table.position_m[-1]
+    from_s = start.starts.imag[:1]
+    to_s = start.ends.imag[-1:]
     first = np.zeros(1, dtype=np.int64)
     rows, *spans_s = mirror.greens(
         first,
@@ -175,7 +183,8 @@ def _on_optimal_rides(
     useful = {goal: _finish(table)}
     graph: _Graph = {}
     for (level, is_stop), parts in sorted(explored.items(), reverse=True):
-        if (target := useful.get(level.after(is_stop))) is None:
+        target = useful.get(level.after(is_stop))
+        if target is None:
             continue
         kept = []
         for legs in parts:
@@ -208,12 +217,14 @@ def _reachable(
 def _pick(table: Timetable, graph: _Graph, goal: _Level) -> Ride:
     """One ride through the graph, chosen from its end, in the middle of what is possible."""
     target = _finish(table)
-    level, stretches = goal, []
+    level = goal
+    stretches = []
     while level != _START:
         options = []
         for is_stop in (False, True):
             source = _Level(level.stops - is_stop, level.legs - 1)
-            if (legs := graph.get((source, is_stop))) is not None:
+            legs = graph.get((source, is_stop))
+            if legs is not None:
                 rows, times = target.overlaps(legs.ends(table, is_stop))
                 if len(rows):
                     legs = legs.rows(rows) if is_stop else legs.through(table, rows, times)

@@ -40,9 +40,12 @@ def find_hops(context: Context, routes: RouteFlows) -> list[Hop]:
                 if previous is not None:
                     hop = Hop(previous[0], signal_id, previous[1], turn, length_m, free_s)
                     hops.setdefault((hop.leaving, turn), hop).flow_vph += flow_vph
-                previous, length_m, free_s = (signal_id, turn), 0.0, 0.0
+                previous = (signal_id, turn)
+                length_m = 0.0
+                free_s = 0.0
             for lane in (*inside[turn], ways[turn].target):
-                length_m, free_s = length_m + lane.length_m, free_s + lane.length_m / lane.speed_mps
+                length_m = length_m + lane.length_m
+                free_s = free_s + lane.length_m / lane.speed_mps
     return list(hops.values())
 
 

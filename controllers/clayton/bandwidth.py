@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from controllers.interface.observation import Floats
+from networks.arrays import Floats
 
 
 class Bands(NamedTuple):
@@ -23,15 +23,14 @@ def widest_bands(cycle_s: int, greens: Floats, passing_s: Floats, ratio: float =
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     count = greens.shape[1]
-    opens_s, lengths_s = greens[..., 0] - passing_s, greens[..., 1]
+    opens_s = greens[..., 0] - passing_s
+    lengths_s = greens[..., 1]
     # Variables: b, b̄, when the inbound band starts, the offsets, and whole cycles per signal.
     # The outbound band starts at 0.
-    own, none, ones, zeros = (
-        np.eye(count),
-        np.zeros((count, count)),
-        np.ones(count),
-        np.zeros(count),
-    )
+    own = np.eye(count)
+    none = np.zeros((count, count))
+    ones = np.ones(count)
+    zeros = np.zeros(count)
     outbound = np.column_stack((zeros, zeros, zeros, own, none))
     inbound = np.column_stack((zeros, zeros, -ones, own, cycle_s * own))
     b, b_bar = np.eye(3 + 2 * count)[:2]
@@ -53,7 +52,8 @@ def widest_bands(cycle_s: int, greens: Floats, passing_s: Floats, ratio: float =
         served = np.array([ratio <= 1, ratio > 1])
         widths_s = lengths_s.min(axis=1) * served
     else:
-        served, widths_s = np.array([True, True]), solution.x[:2]
+        served = np.array([True, True])
+        widths_s = solution.x[:2]
         latest_s[1] += solution.x[2] - cycle_s * solution.x[3 + count :].round()
     # A signal with green to spare is centred on the bands.
     earliest_s = latest_s + widths_s[:, None] - lengths_s

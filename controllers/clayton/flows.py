@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controllers.interface.observation import Floats
+from networks.arrays import Floats
 
 _SAME_S = 1e-7
 # Robertson's β: the fastest of a platoon take this share of the mean travel time.
@@ -36,8 +36,10 @@ class Flow:
     def simplified(self) -> "Flow":
         """Without corners at which the rate stays the same."""
         is_apart = np.append(True, self.times_s[1:] - self.times_s[:-1] > _SAME_S)
-        times_s, vehicles = self.times_s[is_apart], self.vehicles[is_apart]
-        times_s[-1], vehicles[-1] = self.cycle_s, self.total
+        times_s = self.times_s[is_apart]
+        vehicles = self.vehicles[is_apart]
+        times_s[-1] = self.cycle_s
+        vehicles[-1] = self.total
         rates = (vehicles[1:] - vehicles[:-1]) / (times_s[1:] - times_s[:-1])
         kept = np.concatenate(([True], np.abs(rates[1:] - rates[:-1]) > 1e-9, [True]))
         return Flow(times_s[kept], vehicles[kept])

@@ -10,11 +10,11 @@ from controllers.clayton.arterial import Hop, Turn
 from controllers.clayton.assumptions import SPACING_M, Assumptions
 from controllers.clayton.street import Feed, Stream
 from controllers.interface.methods import Context
-from controllers.interface.observation import Floats
 from controllers.lights.timed_programs import draft_program
 from controllers.webster.formulas import critical_flow_ratios
 from controllers.webster.lane_flows import TurnFlows, lane_flows, lane_service
 from controllers.webster.planner import StageNeeds, stage_needs
+from networks.arrays import Floats
 from networks.sumo_files.programs import Program
 from networks.sumo_files.roads import Connection
 
@@ -42,7 +42,9 @@ class ArterialModel:
         driving: Assumptions,
     ) -> None:
         self.signals = [context.signals[name] for name in signal_ids]
-        self._context, self._driving, self._turns = context, driving, turns
+        self._context = context
+        self._driving = driving
+        self._turns = turns
         self._rank = {name: rank for rank, name in enumerate(signal_ids)}
         self._hops = [hop for hop in hops if self._step(hop)]
         self.needs: list[StageNeeds] = []
@@ -67,7 +69,9 @@ class ArterialModel:
     def through(self, programs: Sequence[Program]) -> tuple[Floats, Floats, float]:
         """The arguments of `widest_bands`: greens, passing times, and the ratio of flows."""
         count = len(programs)
-        greens, passing_s, flows_vph = np.zeros((2, count, 2)), np.zeros((2, count)), [1e-3, 1e-3]
+        greens = np.zeros((2, count, 2))
+        passing_s = np.zeros((2, count))
+        flows_vph = [1e-3, 1e-3]
         greens[..., 1] = programs[0].cycle_s
         for direction, step in enumerate((1, -1)):
             links: dict[int, int] = {}
@@ -101,7 +105,8 @@ class ArterialModel:
         return sum(self._connection(turn).turn == "s" for turn in (hop.leaving, hop.arriving))
 
     def _survey(self, rank: int) -> list[_Lane]:
-        signal, driving = self.signals[rank], self._driving
+        signal = self.signals[rank]
+        driving = self._driving
         fed = {h.arriving[0]: h for h in self._hops if h.end == signal.id}
         entering = {
             h.leaving[0]
@@ -112,7 +117,8 @@ class ArterialModel:
         lanes = []
         for row, (name, flows_vph) in enumerate(lane_flows(signal, self._turns).items()):
             edge = self._context.roads.lanes[name].edge
-            hop, is_main = fed.get(edge), edge in fed or edge in entering
+            hop = fed.get(edge)
+            is_main = edge in fed or edge in entering
             full_vph = driving.main_saturation_vph if is_main else driving.side_saturation_vph
             ratios[row] *= driving.main_saturation_vph / full_vph
             stream = Stream(
@@ -153,7 +159,8 @@ class ArterialModel:
 
     def _greens(self, programs: Sequence[Program], lane: _Lane) -> tuple[tuple[float, float], ...]:
         """A lane that only gives way cannot start before the opposing queue has gone."""
-        rank, signal = lane.stream.signal, self.signals[lane.stream.signal]
+        rank = lane.stream.signal
+        signal = self.signals[lane.stream.signal]
         spans = self._effective(programs, rank, lane.busiest.link)
         steps = [step for step in programs[rank].steps if step.state[lane.busiest.link] in "Gg"]
         if any(step.state[c.link] == "G" for step in steps for c in lane.flows_vph):
@@ -176,7 +183,8 @@ class ArterialModel:
         self, programs: Sequence[Program], rank: int, link: int
     ) -> tuple[tuple[float, float], ...]:
         """Green and amber, less half the lost time at each end."""
-        program, lost_s = programs[rank], self._driving.lost_s
+        program = programs[rank]
+        lost_s = self._driving.lost_s
         gain_s = self.signals[rank].movements[link].amber_s - lost_s
         return tuple(
             (start_s + lost_s / 2, min(max(length_s + gain_s, 1.0), program.cycle_s))

@@ -180,12 +180,15 @@ class Clayton(Coordinated):
                 )
             return replace(draft, offsets_s=list(self.offsets))
 
-        best, least = drafts[0], math.inf
+        best = drafts[0]
+        least = math.inf
         for draft in drafts if len(drafts) > 1 else ():
             if draft.street.least_wait_s_per_h() < least:
                 rough = with_offsets(draft, link_offsets)
-                if (wait := rough.street.wait_s_per_h(rough.offsets_s)) < least:
-                    best, least = rough, wait
+                wait = rough.street.wait_s_per_h(rough.offsets_s)
+                if wait < least:
+                    best = rough
+                    least = wait
         return with_offsets(best, link_offsets if self.offsets == "links" else best_offsets)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from controllers.clayton.flows import Flow
-from controllers.interface.observation import Floats
+from networks.arrays import Floats
 
 
 class Queue(NamedTuple):
@@ -40,7 +40,8 @@ def steady_queue(arrivals: Flow, capacity: Flow) -> Queue:
     arrived = np.interp(times_s, arrivals.times_s, arrivals.vehicles)
     queue, busy_share = _queue(arrived - np.interp(times_s, capacity.times_s, capacity.vehicles))
     # A queue that clears between two corners adds a corner.
-    all_s, lengths = np.repeat(times_s, 2)[1:], np.repeat(queue, 2)[1:]
+    all_s = np.repeat(times_s, 2)[1:]
+    lengths = np.repeat(queue, 2)[1:]
     all_s[1::2] = times_s[:-1] + busy_share * (times_s[1:] - times_s[:-1])
     departed = np.interp(all_s, times_s, arrived) - lengths + lengths[0]
     return Queue(all_s, lengths, Flow(all_s, departed).simplified())
@@ -48,7 +49,8 @@ def steady_queue(arrivals: Flow, capacity: Flow) -> Queue:
 
 def waits_by_delay(arrivals: Flow, capacity: Flow, delays_s: Floats) -> Floats:
     """`steady_queue(...).wait_veh_s` with the arrivals delayed by each of `delays_s`."""
-    arrivals, delays_s = _servable(arrivals, capacity), delays_s[:, None]
+    arrivals = _servable(arrivals, capacity)
+    delays_s = delays_s[:, None]
     fixed_s = np.broadcast_to(capacity.times_s, (len(delays_s), len(capacity.times_s)))
     times_s = np.sort(np.hstack(((arrivals.times_s + delays_s) % arrivals.cycle_s, fixed_s)))
     queue, busy_share = _queue(arrivals.by(times_s - delays_s) - capacity.by(times_s))
@@ -61,7 +63,8 @@ def random_leftover(arrivals: float, capacity: float, cycles: float) -> float:
 
     Counts are per cycle. Near saturation it is capped at what `cycles` cycles can build up.
     """
-    most, x = math.sqrt(capacity * cycles) / 2, arrivals / capacity
+    most = math.sqrt(capacity * cycles) / 2
+    x = arrivals / capacity
     if not 0 < x < 1:
         return most * (x >= 1)
     return min(most, math.exp(-1.33 * math.sqrt(capacity) * (1 - x) / x) / (2 * (1 - x)))
@@ -78,5 +81,6 @@ def _queue(surplus: Floats) -> tuple[Floats, Floats]:
     before it clears. The queue is the rise above the lowest point so far, last cycle included."""
     last_cycle = surplus.min(axis=-1, keepdims=True) - (surplus[..., -1:] - surplus[..., :1])
     queue = surplus - np.minimum(np.minimum.accumulate(surplus, axis=-1), last_cycle)
-    before, fall = queue[..., :-1], surplus[..., :-1] - surplus[..., 1:]
+    before = queue[..., :-1]
+    fall = surplus[..., :-1] - surplus[..., 1:]
     return queue, np.divide(before, fall, out=np.ones_like(fall), where=fall > before)

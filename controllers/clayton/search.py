@@ -6,7 +6,7 @@ import numpy as np
 
 from controllers.clayton.queues import waits_by_delay
 from controllers.clayton.street import Street
-from controllers.interface.observation import Floats
+from networks.arrays import Floats
 
 _ROUNDS = 2
 _RESTARTS = 16
@@ -53,7 +53,8 @@ def _polished(street: Street, offsets_s: list[int]) -> list[int]:
             links_s = np.diff(offsets_s).tolist()
             for link, link_s in move.items():
                 links_s[link] = link_s
-            if (candidate := tuple(_from_links(links_s, street))) not in waits:
+            candidate = tuple(_from_links(links_s, street))
+            if candidate not in waits:
                 waits[candidate] = street.wait_s_per_h(candidate)
                 if waits[candidate] < waits[tuple(offsets_s)] - 1e-9:
                     offsets_s = list(candidate)
@@ -64,7 +65,8 @@ def _polished(street: Street, offsets_s: list[int]) -> list[int]:
 
 def _moves(street: Street, offsets_s: list[int], count: int) -> list[dict[int, int]]:
     """New offsets for one link, the most promising first, then small shifts of two neighbours."""
-    waits, links_s = _link_waits(street, offsets_s), np.diff(offsets_s).tolist()
+    waits = _link_waits(street, offsets_s)
+    links_s = np.diff(offsets_s).tolist()
     order = np.argsort(waits - waits.min(axis=1, keepdims=True), axis=None)[:count].tolist()
     return [dict([divmod(move, street.cycle_s)]) for move in order] + [
         {link: links_s[link] + a, link + 1: links_s[link + 1] + b}
@@ -79,7 +81,8 @@ def _from_links(links_s: list[int], street: Street) -> list[int]:
 
 def _link_waits(street: Street, offsets_s: list[int]) -> Floats:
     """[link, its offset]: the wait on it, if departures stay as they are under `offsets_s`."""
-    outcomes, together = street.evaluate(offsets_s), [0] * street.signals
+    outcomes = street.evaluate(offsets_s)
+    together = [0] * street.signals
     choices_s = np.arange(float(street.cycle_s))
     waits = np.zeros((street.signals - 1, street.cycle_s))
     for stream, capacity in zip(street.streams, street.capacities, strict=True):

@@ -80,7 +80,8 @@ class Street:
     def arrivals(
         self, stream: Stream, upstream: Sequence[Outcome], offsets_s: Sequence[float]
     ) -> Flow:
-        parts, even_vph = [], stream.flow_vph
+        parts = []
+        even_vph = stream.flow_vph
         for feed in stream.feeds:
             source = upstream[feed.stream]
             flow = source.queue.departures.scaled(feed.share)
@@ -109,15 +110,14 @@ class Street:
         return self._known[key]
 
     def _outcome(self, index: int, arrivals: Flow) -> Outcome:
-        stream, capacity, cycles = (
-            self.streams[index],
-            self.capacities[index],
-            _HOUR_S / self.cycle_s,
-        )
+        stream = self.streams[index]
+        capacity = self.capacities[index]
+        cycles = _HOUR_S / self.cycle_s
         queue = steady_queue(arrivals, capacity)
         excess = max(arrivals.total - capacity.total, 0.0) * cycles
         wait_s = queue.wait_veh_s * cycles + excess * _HOUR_S / 2
-        degree, leftover = arrivals.total / capacity.total, 0.0
+        degree = arrivals.total / capacity.total
+        leftover = 0.0
         if self.random_arrivals:
             leftover = random_leftover(arrivals.total, capacity.total, cycles)
             green_share = sum(length for _, length in stream.greens) / self.cycle_s

@@ -8,11 +8,11 @@ import numpy as np
 from controllers.impulse.rule import switch_times_s, switches_now
 from controllers.impulse.surroundings import Surroundings
 from controllers.interface.methods import Context, Controller
-from controllers.interface.observation import Floats, Observation
+from controllers.interface.observation import Observation
 from controllers.prediction.car_following import Cost
-from controllers.prediction.layout import Flags
 from controllers.prediction.predictor import Predictor, needed_movements
 from controllers.prediction.windows import NEVER
+from networks.arrays import Flags, Floats
 from networks.params import Bounds
 from networks.signals.model import Phase
 
@@ -30,7 +30,8 @@ class Impulse(Controller):
         self._schedules: dict[tuple[str, Phase, tuple[Phase, ...]], tuple[Flags, Floats]] = {}
 
     def decide(self, observation: Observation) -> Phase:
-        target, predictor = observation.target, self._predictors[observation.signal.id]
+        target = observation.target
+        predictor = self._predictors[observation.signal.id]
         if not target:
             return predictor.layout.phases[0]
         if not observation.can_switch or (observation.is_empty and not self.neighbours):

@@ -7,11 +7,11 @@ import numpy as np
 
 from controllers.impulse.ov_motion import Road, advance, sensed_cars
 from controllers.impulse.rule import switch_times_s, switches_now
-from controllers.interface.observation import Floats
 from controllers.prediction.assignment import Car
 from controllers.prediction.car_following import CarModel, Cost, simulate
 from controllers.prediction.layout import Fact, Relation
 from controllers.prediction.windows import NEVER
+from networks.arrays import Floats
 
 _APPROACHES = 4  # eastbound, northbound, westbound, southbound; even ones share a green
 
@@ -66,21 +66,26 @@ def run_ov_grid(
                     sensed_cars(cars, counts, axis, x, y, grid.spacing_m, neighbours), axis[x, y]
                 )
             if switches:
-                axis[x, y], green_from_s[x, y] = 1 - axis[x, y], now_s + grid.clearance_s
+                axis[x, y] = 1 - axis[x, y]
+                green_from_s[x, y] = now_s + grid.clearance_s
         arrivals = rng.random(shape) < grid.arrival_probability
         driven = advance(
             cars, counts, arrivals, axis, green_from_s - now_s, world, tuple(grid.model)
         )
-        distance_m, time_s = distance_m + driven[0], time_s + driven[1]
-        arrived, refused = arrived + arrivals.sum(), refused + driven[2]
+        distance_m = distance_m + driven[0]
+        time_s = time_s + driven[1]
+        arrived = arrived + arrivals.sum()
+        refused = refused + driven[2]
     return distance_m / time_s if time_s else grid.top_speed_mps, refused / max(arrived, 1)
 
 
 class _ImpulseRule:
     def __init__(self, grid: OvGrid, horizon_s: float, delay_step_s: float) -> None:
-        self._model, self._horizon_s = tuple(grid.model), horizon_s
+        self._model = tuple(grid.model)
+        self._horizon_s = horizon_s
         self._facts = np.zeros((len(Fact), _APPROACHES))
-        self._facts[Fact.QUEUE], self._facts[Fact.LANES] = range(_APPROACHES), 1
+        self._facts[Fact.QUEUE] = range(_APPROACHES)
+        self._facts[Fact.LANES] = 1
         self._facts[Fact.SPEED] = grid.top_speed_mps
         self._relations = np.zeros((len(Relation), _APPROACHES, _APPROACHES), dtype=np.bool_)
         times_s = np.array([NEVER, *switch_times_s(horizon_s, delay_step_s)])

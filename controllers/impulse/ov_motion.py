@@ -9,10 +9,9 @@ from enum import IntEnum
 import numpy as np
 
 from controllers.compiled import compiled
-from controllers.interface.observation import Floats, Ints
 from controllers.prediction.assignment import CAR_COLUMNS, Car
 from controllers.prediction.car_following import optimal_speed
-from controllers.prediction.layout import Flags
+from networks.arrays import Flags, Floats, Ints
 
 
 class Road(IntEnum):
@@ -29,18 +28,21 @@ def sensed_cars(
     With `neighbours`, also those that approach a neighbour's green on their way here.
     """
     roads = cars.shape[1]
-    seen, rows = np.ones((counts.sum(), CAR_COLUMNS)), 0
+    seen = np.ones((counts.sum(), CAR_COLUMNS))
+    rows = 0
     for direction in range(len(cars)):
         road, along = (x, y) if direction % 2 else (y, x)
         line_m = (along + 1 if direction < 2 else roads - along) * spacing_m
-        before, reach_m = along - 1 if direction < 2 else along + 1, spacing_m
+        before = along - 1 if direction < 2 else along + 1
+        reach_m = spacing_m
         if neighbours and 0 <= before < roads:
             is_green = axis[x, before] == 1 if direction % 2 else axis[before, y] == 0
             reach_m += is_green * spacing_m
         for car in cars[direction, road, : counts[direction, road]]:
             if -spacing_m < line_m - car[Road.POSITION] < reach_m:
                 seen[rows, Car.DISTANCE] = line_m - car[Road.POSITION]
-                seen[rows, Car.SPEED], seen[rows, Car.MOVEMENT] = car[Road.SPEED], direction
+                seen[rows, Car.SPEED] = car[Road.SPEED]
+                seen[rows, Car.MOVEMENT] = direction
                 rows += 1
     return seen[:rows]
 
@@ -57,11 +59,15 @@ def advance(
 ) -> tuple[float, float, int]:
     """Move every car through one second. Returns distance and time driven, and cars refused."""
     step_s, car_spacing_m, _, decel, _, sensitivity, width_m = model
-    (spacing_m, top), roads = world, cars.shape[1]
-    distance_m, time_s, refused = 0.0, 0.0, 0
+    (spacing_m, top) = world
+    roads = cars.shape[1]
+    distance_m = 0.0
+    time_s = 0.0
+    refused = 0
     for direction in range(len(cars)):
         for road in range(roads):
-            line, count = cars[direction, road], counts[direction, road]
+            line = cars[direction, road]
+            count = counts[direction, road]
             room_m = line[count - 1, Road.POSITION] if count else np.inf
             if arrivals[direction, road] and count < len(line) and room_m > car_spacing_m / 2:
                 line[count, Road.POSITION] = 0.0
@@ -71,7 +77,8 @@ def advance(
                 refused += arrivals[direction, road]
             for step in range(round(1 / step_s)):
                 for i in range(count - 1, -1, -1):
-                    position_m, v = line[i, Road.POSITION], line[i, Road.SPEED]
+                    position_m = line[i, Road.POSITION]
+                    v = line[i, Road.SPEED]
                     headway_m = line[i - 1, Road.POSITION] - position_m if i else np.inf
                     passed = int(position_m // spacing_m)
                     if passed < roads:
@@ -86,8 +93,10 @@ def advance(
                         * sensitivity
                         * (optimal_speed(headway_m, top, car_spacing_m, width_m) - v)
                     )
-                    line[i, Road.POSITION], line[i, Road.SPEED] = position_m + v * step_s, v
-                    distance_m, time_s = distance_m + v * step_s, time_s + step_s
+                    line[i, Road.POSITION] = position_m + v * step_s
+                    line[i, Road.SPEED] = v
+                    distance_m = distance_m + v * step_s
+                    time_s = time_s + step_s
             while count and line[0, Road.POSITION] > (roads + 1) * spacing_m:
                 line[: count - 1] = line[1:count].copy()
                 count -= 1

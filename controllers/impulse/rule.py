@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from controllers.interface.observation import Floats
+from networks.arrays import Floats
 
 _TIE = 1e-9
 

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from controllers.interface.methods import Context
-from controllers.interface.observation import Floats, Observation, Vehicles
+from controllers.interface.observation import Observation, Vehicles
+from networks.arrays import Floats
 from networks.signals.approaches import exits
 
 _LEAVING_M = 40.0  # one that is further on holds nobody back, whichever schedule is run
@@ -42,10 +43,12 @@ class Surroundings:
 
     def vehicles(self, observation: Observation) -> Vehicles:
         """Its own, those that have just left (at negative distances), and any that are released."""
-        own, here = observation.vehicles, observation.signal.id
+        own = observation.vehicles
+        here = observation.signal.id
         more: list[tuple[float, float, int, float]] = []  # distance, speed, movement, chance
         for road in self._out[here]:
-            if not (there := observation.others[road.downstream]).is_empty:
+            there = observation.others[road.downstream]
+            if not there.is_empty:
                 seen = there.vehicles
                 for i in np.flatnonzero((road.length_m - seen.distance_m) < _LEAVING_M):
                     if there.lanes[seen.lane[i]] in road.lanes:
@@ -71,7 +74,8 @@ class Surroundings:
 
 def _joined(own: Vehicles, more: Floats) -> Vehicles:
     distance_m, speed_mps, movement, chance = more.T
-    shares, zeros = np.zeros((len(more), own.shares.shape[1])), np.zeros(len(more))
+    shares = np.zeros((len(more), own.shares.shape[1]))
+    zeros = np.zeros(len(more))
     shares[np.arange(len(more)), movement.astype(int)] = chance
     order = np.argsort(np.append(own.distance_m, distance_m), kind="stable")
     pairs = (

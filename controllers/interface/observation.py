@@ -5,12 +5,9 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
+from networks.arrays import Floats, Ints
 from networks.signals.model import Phase, Signal
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 HALTED_MPS = 0.1  # SUMO's own threshold for waiting
 
@@ -103,7 +100,8 @@ class Observation:
         counts = self.count()
         rows = [("movement", "from", "to", "turn", "light", "seen", "halted", "nearest_m")]
         for movement in (m for m in self.signal.movements if m.connections):
-            i, way = movement.index, movement.connections[0]
+            i = movement.index
+            way = movement.connections[0]
             distances_m = vehicles.distance_m[vehicles.shares[:, i] > 0]
             nearest = f"{distances_m.min():.0f}" if len(distances_m) else "-"
             figures = (f"{counts[i]:.1f}", f"{halted[i]:.1f}", nearest)

@@ -16,7 +16,8 @@ def bridge(signal: Signal, old: Program, new: Program, from_s: float, context: C
     It leaves `old` as a stage ends, changes to a stage of `new`, and holds that until `new` ends
     it. Of all such pairs of stages, it takes the one with the shortest longest red.
     """
-    least_s, found = context.rules.min_green, []
+    least_s = context.rules.min_green
+    found = []
     for (i, leave_s), (k, join_s) in product(*(_stage_ends(p, least_s) for p in (old, new))):
         start_s = from_s + (leave_s - from_s) % old.cycle_s
         steps = _change(signal, old.steps[i], new.steps[k], context)
@@ -29,7 +30,8 @@ def bridge(signal: Signal, old: Program, new: Program, from_s: float, context: C
 
 def _stage_ends(program: Program, least_s: float) -> list[tuple[int, float]]:
     """Each long step after which a green ends, and a time at which it does."""
-    ends, clock_s = [], program.offset_s
+    ends = []
+    clock_s = program.offset_s
     for k, step in enumerate(program.steps):
         clock_s += step.duration_s
         following = program.steps[(k + 1) % len(program.steps)]
@@ -41,14 +43,16 @@ def _stage_ends(program: Program, least_s: float) -> list[tuple[int, float]]:
 
 
 def _change(signal: Signal, before: Step, after: Step, context: Context) -> list[Step]:
-    lights, tick = Transitions(signal, context.rules, context.step_s), 0
+    lights = Transitions(signal, context.rules, context.step_s)
+    tick = 0
 
     def states_towards(step: Step) -> Iterator[str]:
         nonlocal tick
         lights.aim(step.showing(GREEN_LETTERS), step.showing("g"))
         state = before.state
         while not lights.is_settled:
-            state, tick = lights.advance(tick * context.step_s) or state, tick + 1
+            state = lights.advance(tick * context.step_s) or state
+            tick = tick + 1
             yield state
 
     list(states_towards(before))

@@ -50,7 +50,8 @@ class RedGuard:
     def forced(self, now_s: float, green: Phase, halted: int, present: int) -> Phase:
         """The movements that must come first now. `halted` and `present` are bit sets."""
         if green is not self._green:
-            self._green, self._green_bits = green, sum(1 << i for i in green)
+            self._green = green
+            self._green_bits = sum(1 << i for i in green)
         waiting = (halted | (self._waiting & present)) & ~self._green_bits
         if waiting != self._waiting:
             self._waiting = waiting

@@ -22,10 +22,13 @@ _LONGEST_S = 86400
 
 def stage_steps(signal: Signal, stages: Sequence[Stage], context: Context) -> list[list[Step]]:
     """For each stage, the states that the lights go through once the cycle repeats."""
-    lights, step_s = Transitions(signal, context.rules, context.step_s), context.step_s
+    lights = Transitions(signal, context.rules, context.step_s)
+    step_s = context.step_s
     phases = [signal.compatible(sorted(phase)) for phase, _ in stages]
     ends = [round(end_s / step_s) for end_s in accumulate(length_s for _, length_s in stages)]
-    tick, state, last_cycle = 0, "", None
+    tick = 0
+    state = ""
+    last_cycle = None
     for cycle in range(_MOST_CYCLES_TO_SETTLE):
         shown = []
         for index, end in enumerate(ends):
@@ -82,7 +85,8 @@ def longest_red_s(program: Program) -> float:
 
 
 def check_max_red(program: Program, max_red_s: float) -> None:
-    if (red_s := longest_red_s(program)) > max_red_s + 1e-6:
+    red_s = longest_red_s(program)
+    if red_s > max_red_s + 1e-6:
         links = range(len(program.steps[0].state))
         check_amber(program.signal_id, max(amber_s(program, link) for link in links), max_red_s)
         raise ShingoError(

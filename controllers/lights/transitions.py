@@ -25,7 +25,8 @@ class Transitions:
         self.target: Phase = frozenset()
         self.green: Phase = frozenset()
         self.protected: Phase = frozenset()
-        movements, size = signal.movements, len(signal.movements)
+        movements = signal.movements
+        size = len(signal.movements)
         self.may_end_s = [-math.inf] * size
         self.clear_s = [-math.inf] * size
         self.switchable_s = -math.inf  # when the whole target has had its minimum green
@@ -59,7 +60,8 @@ class Transitions:
 
         Letting their conflicts in can close a circle of vehicles that all wait for each other.
         """
-        self._obstructed, self._max_hold_s = obstructed, max_hold_s
+        self._obstructed = obstructed
+        self._max_hold_s = max_hold_s
 
     def aim(self, target: Phase, unprotected: Phase = frozenset()) -> None:
         """Set the movements to show green. They must be compatible.
@@ -68,8 +70,10 @@ class Transitions:
         them a stop.
         """
         if target != self.target or unprotected != self._unprotected:
-            self.target, self._unprotected = target, unprotected
-            self.is_settled, self.switchable_s = False, math.inf
+            self.target = target
+            self._unprotected = unprotected
+            self.is_settled = False
+            self.switchable_s = math.inf
             self._goal = self._with_trapped_turns(target)
             self._leaving = self._must_end()
 
@@ -84,7 +88,8 @@ class Transitions:
         self._clearing = frozenset(i for i in self._clearing if self.clear_s[i] > now_s)
         if not self._goal <= self.green:
             self._start_greens(now_s)
-        if waiting := self.green - self._leaving - self.protected - self._unprotected:
+        waiting = self.green - self._leaving - self.protected - self._unprotected
+        if waiting:
             self.protected |= waiting - self.signal.yielding(
                 self._goal | self.green | self._clearing
             )
@@ -98,7 +103,8 @@ class Transitions:
         return state
 
     def _with_trapped_turns(self, target: Phase) -> Phase:
-        movements, goal = self.signal.movements, target
+        movements = self.signal.movements
+        goal = target
         while True:
             trapped = [i for i in self.green - goal if movements[i].ends_with & self.green & goal]
             wider = self.signal.compatible([*goal, *sorted(trapped)]) if trapped else goal

@@ -1,18 +1,21 @@
 """The `lookahead` controller: it keeps each signal's records and calls the compiled decision."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import compress
 from typing import Annotated, Any, get_type_hints
 
 import numpy as np
 
 from controllers.compiled import announce, grid, table
 from controllers.interface.methods import Context, Controller
-from controllers.interface.observation import Floats, Observation
+from controllers.interface.observation import Observation
 from controllers.lookahead import records
 from controllers.lookahead.decision import decide
 from controllers.lookahead.junction import lay_out, lights_of, roads_between
 from controllers.lookahead.records import MOST_JOBS, Board, Junction, Scratch, Sensed, Settings
 from controllers.lookahead.search import MOST_CUTS
+from networks.arrays import Floats
 from networks.params import Bounds, NonNegative, Positive
 from networks.signals.model import Phase
 
@@ -30,47 +33,46 @@ _RETIRED = (
 )
 
 
-@dataclass
-class _Unit:
-    junction: Junction
-    members: list[Phase]  # the movements of each light
-    flows_vps: Floats | None = None
-    shown: tuple[Phase, Phase] | None = None
-    requests: dict[bytes, Phase] = field(default_factory=dict)
+class _Controlled:
+    """One signal's records for the compiled decision, and the way back to its movements."""
 
-    def __post_init__(self) -> None:
-        self._lights = np.asarray(self.junction.lights)
-        self._wanted = self._lights["is_wanted"]
-        roads = np.asarray(self.junction.roads_in)
+    def __init__(self, junction: Junction, members: list[Phase]) -> None:
+        self.junction = junction
+        self._members = members  # the movements of each light
+        self._lights = np.asarray(junction.lights)
+        self._is_wanted = self._lights["is_wanted"]
+        self._flows_vps: Floats | None = None
+        self._shown: tuple[Phase, Phase] | None = None
+        self._requests: dict[bytes, Phase] = {}
+        roads = np.asarray(junction.roads_in)
         self.upstream = np.unique(roads["upstream"][roads["is_in_sight"]])
-        walks = (
-            own
-            for own, light in zip(self.members, self.junction.lights, strict=True)
-            if light.is_walk
-        )
-        self.walks = frozenset[int]().union(*walks)
+        self.walks = frozenset[int]().union(*compress(members, self._lights["is_walk"]))
+
+    def read_flows(self, observation: Observation) -> None:
+        if observation.flows_vps is not self._flows_vps:
+            self._flows_vps = observation.flows_vps
+            np.asarray(self.junction.ways)["flow_vps"] = self._flows_vps
 
     def read_lights(self, observation: Observation) -> None:
         lights = observation.lights
-        if self.shown != (lights.green, lights.protected):
-            self.shown = lights.green, lights.protected
-            turns = {i for i in lights.protected if observation.signal.movements[i].yields_to}
-            self._lights["is_green"] = [own <= lights.green for own in self.members]
-            self._lights["is_protected"] = [not own.isdisjoint(turns) for own in self.members]
-            for name, times_s in (("may_end", lights.may_end_s), ("clear", lights.clear_s)):
-                self._lights[f"{name}_clock_s"] = [
-                    max(map(times_s.__getitem__, own)) for own in self.members
-                ]
-
-    def update_flows(self, flows_vps: Floats) -> None:
-        self.flows_vps = flows_vps
-        np.asarray(self.junction.ways)["flow_vps"] = flows_vps
+        if self._shown == (lights.green, lights.protected):
+            return
+        self._shown = lights.green, lights.protected
+        turns = {i for i in lights.protected if observation.signal.movements[i].yields_to}
+        self._lights["is_green"] = [own <= lights.green for own in self._members]
+        self._lights["is_protected"] = [not own.isdisjoint(turns) for own in self._members]
+        self._lights["may_end_clock_s"] = self._latest(lights.may_end_s)
+        self._lights["clear_clock_s"] = self._latest(lights.clear_s)
 
     def request(self) -> Phase:
-        if (key := self._wanted.tobytes()) not in self.requests:
-            wanted = (own for own, is_wanted in zip(self.members, key, strict=True) if is_wanted)
-            self.requests[key] = frozenset().union(*wanted)
-        return self.requests[key]
+        """Return the movements of the lights that the decision wants."""
+        wanted = self._is_wanted.tobytes()
+        if wanted not in self._requests:
+            self._requests[wanted] = frozenset().union(*compress(self._members, wanted))
+        return self._requests[wanted]
+
+    def _latest(self, times_s: Sequence[float]) -> list[float]:
+        return [max(map(times_s.__getitem__, own)) for own in self._members]
 
 
 @dataclass
@@ -115,27 +117,26 @@ class Lookahead(Controller):
         self._settings = table(Settings, 1)[0]
         for name in get_type_hints(Settings):
             setattr(self._settings, name, values[name])
-        signals, roads = context.signals.values(), roads_between(context)
-        self._board = Board(
-            grid(records.Departure, len(signals), MOST_JOBS), np.zeros(len(signals), np.int64)
-        )
-        self._units = {}
+        signals = context.signals.values()
+        roads = roads_between(context)
+        departures = grid(records.Departure, len(signals), MOST_JOBS)
+        self._board = Board(departures, np.zeros(len(signals), np.int64))
+        self._controlled = {}
         for number, signal in enumerate(signals):
             members = lights_of(signal, whole_lanes=not context.sensing.knows_every_turn)
             junction = lay_out(number, signal, members, context, roads)
-            self._units[signal.id] = _Unit(junction, members)
-        self._scratch = self._make_scratch([unit.junction for unit in self._units.values()])
+            self._controlled[signal.id] = _Controlled(junction, members)
+        self._scratch = self._make_scratch([own.junction for own in self._controlled.values()])
 
     def decide(self, observation: Observation) -> Phase:
-        unit = self._units[observation.signal.id]
-        if observation.flows_vps is not unit.flows_vps:
-            unit.update_flows(observation.flows_vps)
+        signal = self._controlled[observation.signal.id]
+        signal.read_flows(observation)
         if not observation.can_switch:
             return observation.target
-        if observation.is_empty and not self._board.sizes[unit.upstream].any():
-            self._board.sizes[unit.junction.number] = 0
-            return observation.target - unit.walks
-        unit.read_lights(observation)
+        if observation.is_empty and not self._board.sizes[signal.upstream].any():
+            self._board.sizes[signal.junction.number] = 0
+            return observation.target - signal.walks
+        signal.read_lights(observation)
         self._settings.headway_s = self.headway_s or observation.headway_s
         vehicles = observation.vehicles
         sensed = Sensed(
@@ -147,13 +148,13 @@ class Lookahead(Controller):
             observation.pedestrians,
             observation.unseen,
         )
-        decide(
-            unit.junction, sensed, observation.time_s, self._board, self._settings, self._scratch
-        )
-        return unit.request()
+        now_s = observation.time_s
+        decide(signal.junction, sensed, now_s, self._board, self._settings, self._scratch)
+        return signal.request()
 
     def _make_scratch(self, junctions: list[Junction]) -> Scratch:
-        ways, stages = max(len(own.ways) for own in junctions), self.depth + 1
+        ways = max(len(own.ways) for own in junctions)
+        stages = self.depth + 1
         return Scratch(
             listed=table(records.Job, MOST_JOBS),
             jobs=table(records.Job, MOST_JOBS),

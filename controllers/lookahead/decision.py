@@ -16,7 +16,8 @@ def decide(
 ) -> None:
     """Sets `is_wanted` on the junction's lights."""
     for light in here.lights:
-        light.may_end_s, light.clear_s = light.may_end_clock_s - now_s, light.clear_clock_s - now_s
+        light.may_end_s = light.may_end_clock_s - now_s
+        light.clear_s = light.clear_clock_s - now_s
     # 1. List who must be served, in sight and beyond it.
     count = list_jobs(here, sensed, settings, scratch)
     count = add_unseen(here, sensed, count, settings, scratch)

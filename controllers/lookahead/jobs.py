@@ -21,10 +21,15 @@ def list_jobs(here: Junction, sensed: Sensed, settings: Settings, scratch: Scrat
 
     Returns how many there are.
     """
-    jobs, ways, count = scratch.listed, here.ways, 0
-    chance, last_m, last_s = scratch.numbers[0], scratch.numbers[1], scratch.numbers[2]
+    jobs = scratch.listed
+    ways = here.ways
+    count = 0
+    chance = scratch.numbers[0]
+    last_m = scratch.numbers[1]
+    last_s = scratch.numbers[2]
     for lane in range(len(ways)):
-        last_m[lane], last_s[lane] = -NEVER, 0.0
+        last_m[lane] = -NEVER
+        last_s[lane] = 0.0
     for i in range(len(sensed.distance_m)):
         for m in range(len(ways)):
             chance[m] = 0.0
@@ -80,20 +85,23 @@ def _way_waited_for(
 ) -> int:
     """Its likeliest movement in the lane. One that stands at a green light wants another."""
     stands_at_line = sensed.speed_mps[i] < 0.1 and sensed.distance_m[i] < _AT_LINE_M
-    best, best_score = lane, -NEVER
+    best = lane
+    best_score = -NEVER
     for m in range(len(here.ways)):
         if here.ways[m].lane == lane and sensed.shares[i, m] > 0:
             light = here.lights[here.ways[m].light]
             is_offered = light.is_green and light.may_end_s + _REACTION_S <= settings.min_green_s
             score = sensed.shares[i, m] / chance - (stands_at_line and is_offered)
             if score > best_score:
-                best, best_score = m, score
+                best = m
+                best_score = score
     return best
 
 
 @compiled_inner
 def _describe_vehicle(job: Job, way: Way, sensed: Sensed, i: int, settings: Settings) -> None:
-    distance_m, speed_mps = sensed.distance_m[i], sensed.speed_mps[i]
+    distance_m = sensed.distance_m[i]
+    speed_mps = sensed.speed_mps[i]
     top_mps = max(_CRUISING_SHARE * way.speed_mps, speed_mps)
     reached_mps = min(top_mps, math.sqrt(speed_mps * speed_mps + 2 * _ACCEL_MPS2 * distance_m))
     cruising_m = distance_m - (top_mps * top_mps - speed_mps * speed_mps) / (2 * _ACCEL_MPS2)
@@ -101,7 +109,8 @@ def _describe_vehicle(job: Job, way: Way, sensed: Sensed, i: int, settings: Sett
     excess_mps = max(0.0, reached_mps - way.crossing_mps)
     job.arrival_s = free_s + min(excess_mps * excess_mps / (_DECEL_MPS2 * top_mps), 0.3 * free_s)
 
-    job.is_seen, job.waited_s = True, sensed.waited_s[i]
+    job.is_seen = True
+    job.waited_s = sensed.waited_s[i]
     people = sensed.people[i] if settings.weigh_riders else 1.0
     job.urgency *= people * (1 + sensed.waited_s[i] / settings.patience_s)
     job.headway_s *= 1 - (1 - settings.moving_headway_share) * min(1.0, speed_mps / _FULL_SPEED_MPS)
@@ -117,4 +126,5 @@ def _note_turn(job: Job, here: Junction, sensed: Sensed, i: int, lane: int) -> N
         if here.ways[m].lane == lane and here.ways[m].gives_way:
             job.yield_chance += sensed.shares[i, m] / job.weight
             if sensed.shares[i, m] > most:
-                job.turn, most = m, sensed.shares[i, m]
+                job.turn = m
+                most = sensed.shares[i, m]

@@ -37,8 +37,10 @@ def lights_of(signal: Signal, whole_lanes: bool) -> list[Phase]:
 def lay_out(
     number: int, signal: Signal, members: Sequence[Phase], context: Context, roads: Sequence[Road]
 ) -> Junction:
-    movements, links = signal.movements, range(len(signal.movements))
-    lights, pairs = table(Light, len(members)), grid(Pair, len(members), len(members))
+    movements = signal.movements
+    links = range(len(signal.movements))
+    lights = table(Light, len(members))
+    pairs = grid(Pair, len(members), len(members))
     for a, own in enumerate(members):
         parts = [movements[i] for i in own]
         lights[a].amber_s = max(m.amber_s for m in parts)
@@ -79,8 +81,10 @@ def roads_between(context: Context) -> list[Road]:
     for signal in context.signals.values():
         for index, connection, ahead in exits(context.roads, signal, context.signals):
             if ahead.next_signal is not None:
-                road, there = table(Road, 1)[0], context.signals[ahead.next_signal]
-                road.upstream, road.way = numbers[signal.id], index
+                road = table(Road, 1)[0]
+                there = context.signals[ahead.next_signal]
+                road.upstream = numbers[signal.id]
+                road.way = index
                 road.downstream = numbers[there.id]
                 road.approach = _approach(there, there.movements[min(ahead.next_movements)])
                 length_m = ahead.length_m + context.roads.length_inside_m(connection)
@@ -107,7 +111,8 @@ def _ways(signal: Signal, members: Sequence[Phase], context: Context) -> Table[W
         way.light = next((i for i, light in enumerate(members) if movement.index in light), 0)
         way.lane, way.lanes = shared_queue(signal, movement.index)
         way.road = _approach(signal, movement)
-        way.gives_way, way.speed_mps = bool(movement.yields_to), movement.speed_limit_mps
+        way.gives_way = bool(movement.yields_to)
+        way.speed_mps = movement.speed_limit_mps
         way.crossing_mps = crossing_mps(movement, context)
     return ways
 
@@ -126,7 +131,8 @@ def _candidates(signal: Signal, members: Sequence[Phase]) -> list[Phase]:
 
     approaches = defaultdict(list)
     for light in members:
-        if driven := signal.movements[min(light)].driven:
+        driven = signal.movements[min(light)].driven
+        if driven:
             approaches[driven[0].source.edge].append(light)
     found = [
         grown((light for light in members if light <= phase), False) for phase in signal.phases

@@ -13,7 +13,9 @@ def add_platoons(
 
     Departures further ahead are left out, since the neighbour may yet change its mind.
     """
-    ways, lane_vps, road_vps = here.ways, scratch.numbers[0], scratch.numbers[1]
+    ways = here.ways
+    lane_vps = scratch.numbers[0]
+    road_vps = scratch.numbers[1]
     for m in range(len(ways)):
         lane_vps[m] = road_vps[m] = 0.0
     for way in ways:
@@ -40,13 +42,16 @@ def add_platoons(
 @compiled_inner
 def publish(here: Junction, problem: Problem, now_s: float, board: Board) -> None:
     """Post when each sensed vehicle should leave, earliest first."""
-    posted, size = board.departures[here.number], 0
+    posted = board.departures[here.number]
+    size = 0
     for job in problem.jobs:
         if job.is_seen:
-            k, size = size, size + 1
+            k = size
+            size = size + 1
             while k and posted[k - 1].clock_s > now_s + job.planned_s:
                 posted[k] = posted[k - 1]
                 k -= 1
-            posted[k].clock_s, posted[k].weight = now_s + job.planned_s, job.weight
+            posted[k].clock_s = now_s + job.planned_s
+            posted[k].weight = job.weight
             posted[k].way = job.way
     board.sizes[here.number] = size

@@ -1,9 +1,8 @@
 """Put the jobs into queues, and keep only the lights and candidate phases that matter to them."""
 
 from controllers.compiled import compiled, compiled_inner
-from controllers.interface.observation import Ints
 from controllers.lookahead.records import Junction, Problem, Scratch
-from controllers.prediction.layout import Flags
+from networks.arrays import Flags, Ints
 
 
 @compiled
@@ -26,20 +25,25 @@ def pose_problem(here: Junction, count: int, scratch: Scratch) -> Problem:
 @compiled_inner
 def _queue_up(here: Junction, count: int, scratch: Scratch) -> int:
     """Sort the listed jobs by lane and then by arrival. Returns the number of lanes with jobs."""
-    jobs, filled, queues = scratch.jobs, 0, 0
+    jobs = scratch.jobs
+    filled = 0
+    queues = 0
     for lane in range(len(here.ways)):
-        first, has_turns = filled, False
+        first = filled
+        has_turns = False
         for j in range(count if here.ways[lane].lane == lane else 0):
             job = scratch.listed[j]
             if here.ways[job.way].lane == lane:
-                k, filled = filled, filled + 1
+                k = filled
+                filled = filled + 1
                 while k > first and jobs[k - 1].arrival_s > job.arrival_s:
                     jobs[k] = jobs[k - 1]
                     k -= 1
                 jobs[k] = job
                 has_turns |= job.yield_chance > 0
         if filled > first:
-            scratch.queues[queues].first, scratch.queues[queues].end = first, filled
+            scratch.queues[queues].first = first
+            scratch.queues[queues].end = filled
             scratch.queues[queues].has_turns = has_turns
             scratch.queues[queues].lane = lane
             queues += 1

@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 from controllers.compiled import Grid, Table
-from controllers.interface.observation import Floats, Ints
-from controllers.prediction.layout import Flags
+from networks.arrays import Flags, Floats, Ints
 
 NEVER = 1e9
 MOST_JOBS = 400

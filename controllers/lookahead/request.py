@@ -59,10 +59,12 @@ def _fill_phase(here: Junction) -> None:
 
 @compiled_inner
 def _next_to_open(here: Junction, problem: Problem) -> int:
-    first, first_s = -1, NEVER
+    first = -1
+    first_s = NEVER
     for a in problem.active:
         if here.lights[a].opens_s < first_s:
-            first, first_s = a, here.lights[a].opens_s
+            first = a
+            first_s = here.lights[a].opens_s
     return first
 
 

@@ -25,13 +25,20 @@ _LONG_CLEAR_S = -60.0
 @compiled_inner
 def search(here: Junction, problem: Problem, settings: Settings, scratch: Scratch) -> None:
     """Leaves the best schedule in the lights' `opens_s` and `kept_s`, and the jobs' `planned_s`."""
-    steps, best_s, stage = scratch.steps, 1e30, 0
+    steps = scratch.steps
+    best_s = 1e30
+    stage = 0
     _present_state(here, problem, scratch.lights[0], scratch.lanes[0])
-    steps[0].cost_s, steps[0].phase, steps[0].cut, steps[0].cuts = 0.0, -1, 0, 0
+    steps[0].cost_s = 0.0
+    steps[0].phase = -1
+    steps[0].cut = 0
+    steps[0].cuts = 0
     while stage >= 0:
         step = steps[stage]
         if step.cut == step.cuts:
-            step.phase, step.cut, step.cuts = step.phase + 1, 0, 0
+            step.phase = step.phase + 1
+            step.cut = 0
+            step.cuts = 0
             if step.phase == len(problem.phases):
                 stage -= 1
             elif (
@@ -44,11 +51,9 @@ def search(here: Junction, problem: Problem, settings: Settings, scratch: Scratc
                 )
             continue
 
-        cut_s, lights, lanes = (
-            scratch.cuts_s[stage, step.cut],
-            scratch.lights[stage + 1],
-            scratch.lanes[stage + 1],
-        )
+        cut_s = scratch.cuts_s[stage, step.cut]
+        lights = scratch.lights[stage + 1]
+        lanes = scratch.lanes[stage + 1]
         step.cut += 1
         for a in problem.active:
             lights[a] = scratch.lights[stage, a]
@@ -62,7 +67,8 @@ def search(here: Junction, problem: Problem, settings: Settings, scratch: Scratc
         p = _greedy_phase(here, problem, lanes, cut_s)
         if p >= 0 and stage + 1 < settings.depth:
             stage += 1
-            steps[stage].cost_s, steps[stage].phase = total_s, -1
+            steps[stage].cost_s = total_s
+            steps[stage].phase = -1
             steps[stage].cut = steps[stage].cuts = 0
             continue
         while p >= 0 and total_s < best_s:
@@ -75,7 +81,8 @@ def search(here: Junction, problem: Problem, settings: Settings, scratch: Scratc
         if total_s < best_s:
             best_s = total_s
             for a in problem.active:
-                here.lights[a].opens_s, here.lights[a].kept_s = lights[a].opens_s, lights[a].kept_s
+                here.lights[a].opens_s = lights[a].opens_s
+                here.lights[a].kept_s = lights[a].kept_s
             for job in problem.jobs:
                 job.planned_s = job.departure_s
 
@@ -91,7 +98,9 @@ def _try(
     scratch: Scratch,
 ) -> int:
     """Work out phase `p` as a stage, and return the number of cuts that it offers."""
-    lights, lanes, passages = scratch.lights[stage], scratch.lanes[stage], scratch.passages[stage]
+    lights = scratch.lights[stage]
+    lanes = scratch.lanes[stage]
+    passages = scratch.passages[stage]
     change_to(here, problem, p, lights, lanes, settings)
     discharge(here, problem, lights, lanes, passages, settings)
     return list_cuts(problem, lanes, passages, gap_s, scratch.cuts_s[stage], scratch.numbers[0])
@@ -102,12 +111,18 @@ def _present_state(
     here: Junction, problem: Problem, lights: Table[LightState], lanes: Table[QueueState]
 ) -> None:
     for q in range(len(problem.queues)):
-        lanes[q].next_job, lanes[q].free_s = problem.queues[q].first, 0.0
+        lanes[q].next_job = problem.queues[q].first
+        lanes[q].free_s = 0.0
     for a in problem.active:
-        now, light = here.lights[a], lights[a]
-        light.is_open, light.is_protected = now.is_green, now.is_protected
-        light.close_s, light.clear_s = max(0.0, now.may_end_s), max(_LONG_CLEAR_S, now.clear_s)
-        light.opens_s, light.kept_s, light.barred_s = NEVER, -NEVER, 0.0
+        now = here.lights[a]
+        light = lights[a]
+        light.is_open = now.is_green
+        light.is_protected = now.is_protected
+        light.close_s = max(0.0, now.may_end_s)
+        light.clear_s = max(_LONG_CLEAR_S, now.clear_s)
+        light.opens_s = NEVER
+        light.kept_s = -NEVER
+        light.barred_s = 0.0
         for b in range(len(here.lights)):
             idle = here.lights[b]
             if not idle.is_needed and here.pairs[a, b].follows:
@@ -127,7 +142,8 @@ def must_end(here: Junction, green: int, starting: int) -> bool:
 @compiled_inner
 def _greedy_phase(here: Junction, problem: Problem, lanes: Table[QueueState], now_s: float) -> int:
     """The phase whose waiting and imminent jobs weigh most, or −1 if no job is left."""
-    best, best_score = -1, 0.0
+    best = -1
+    best_score = 0.0
     for p in range(len(problem.phases)):
         score = 0.0
         for q in range(len(problem.queues)):
@@ -138,7 +154,8 @@ def _greedy_phase(here: Junction, problem: Problem, lanes: Table[QueueState], no
                 early = max(0.0, job.arrival_s - now_s - _IMMINENT_S) / _GREEDY_GAP_S
                 score += job.urgency / (1.0 + early * early)
         if score > best_score:
-            best, best_score = p, score
+            best = p
+            best_score = score
     return best
 
 
@@ -149,7 +166,9 @@ def _least_cost_left_s(
     """A bound for pruning: each queue starts as soon as the stages so far let it."""
     total_s = 0.0
     for q in range(len(problem.queues)):
-        first, end, free_s = lanes[q].next_job, problem.queues[q].end, lanes[q].free_s
+        first = lanes[q].next_job
+        end = problem.queues[q].end
+        free_s = lanes[q].free_s
         if first < end and not lights[here.ways[problem.jobs[first].way].light].is_open:
             for b in problem.active:
                 if here.pairs[here.ways[problem.jobs[first].way].light, b].conflicts:

@@ -5,7 +5,6 @@ close one by one, each as soon as its own foes allow.
 """
 
 from controllers.compiled import Table, compiled_inner
-from controllers.interface.observation import Floats
 from controllers.lookahead.records import (
     NEVER,
     Job,
@@ -16,6 +15,7 @@ from controllers.lookahead.records import (
     QueueState,
     Settings,
 )
+from networks.arrays import Floats
 
 _PASSING_S = 1.0  # that an opposing vehicle takes to get out of the way
 _TURNS_UNTIL_S = 40.0  # gaps further ahead are guesswork
@@ -38,7 +38,8 @@ def change_to(
     settings: Settings,
 ) -> None:
     """Fill in the lights' `next_` fields for a change to phase `p`."""
-    needed, phase = problem.active, problem.phases[p]
+    needed = problem.active
+    phase = problem.phases[p]
     for a in needed:
         lights[a].next_yields = False
     for q in range(len(problem.queues)):
@@ -59,7 +60,8 @@ def change_to(
             light.close_s + here.lights[a].change_s if light.next_ends else light.clear_s
         )
     for a in needed:
-        light, stays = lights[a], lights[a].is_open and not lights[a].next_ends
+        light = lights[a]
+        stays = lights[a].is_open and not lights[a].next_ends
         start_s = light.next_clear_s + here.lights[a].rest_s - here.lights[a].change_s
         start_s = max(start_s, light.barred_s)
         unopposed_s = -NEVER
@@ -89,19 +91,23 @@ def discharge(
     """
     for minds_foes in (False, True):
         for q in range(len(problem.queues)):
-            first, end = lanes[q].next_job, problem.queues[q].end
+            first = lanes[q].next_job
+            end = problem.queues[q].end
             if minds_foes and not (
                 first < end and problem.queues[q].has_turns and passages[first].crossing_s < NEVER
             ):
                 continue
-            free_s, inside_s = lanes[q].free_s, -NEVER
+            free_s = lanes[q].free_s
+            inside_s = -NEVER
             for j in range(first, end):
-                job, passage = problem.jobs[j], passages[j]
+                job = problem.jobs[j]
+                passage = passages[j]
                 light = lights[here.ways[job.way].light]
                 crossing_s = max(job.arrival_s, free_s, light.next_crossing_s)
                 if job.yield_chance > 0.5:
                     crossing_s = max(crossing_s, light.next_turning_s)
-                past_s, headway_s = crossing_s, job.headway_s
+                past_s = crossing_s
+                headway_s = job.headway_s
                 if (
                     minds_foes
                     and light.next_yields
@@ -119,11 +125,9 @@ def discharge(
                         inside_s, crossing_s + (past_s - crossing_s) * min(1.0, job.weight)
                     )
                     headway_s += chance * job.weight * settings.yield_headway_s
-                passage.crossing_s, passage.past_s, passage.free_s = (
-                    crossing_s,
-                    past_s,
-                    crossing_s + headway_s,
-                )
+                passage.crossing_s = crossing_s
+                passage.past_s = past_s
+                passage.free_s = crossing_s + headway_s
                 free_s = passage.free_s
 
 
@@ -147,7 +151,8 @@ def _first_gap_s(
                 if crossing_s > go_s + settings.yield_gap_s:
                     break
                 if crossing_s + _PASSING_S > go_s and problem.jobs[j].weight > _LIKELY:
-                    go_s, has_moved = crossing_s + _PASSING_S, True
+                    go_s = crossing_s + _PASSING_S
+                    has_moved = True
     return go_s
 
 
@@ -166,7 +171,8 @@ def list_cuts(
         for j in range(lanes[q].next_job, problem.queues[q].end):
             if passages[j].crossing_s >= NEVER:
                 break
-            k, count = count, count + 1
+            k = count
+            count = count + 1
             while k and times_s[k - 1] > passages[j].crossing_s:
                 times_s[k] = times_s[k - 1]
                 k -= 1
@@ -192,17 +198,21 @@ def serve(
     """Serve the jobs that cross by `cut_s`. Moves the states on, and returns the jobs' cost."""
     for a in problem.active:
         if lights[a].next_ends:
-            lights[a].is_open, lights[a].clear_s = False, lights[a].next_clear_s
+            lights[a].is_open = False
+            lights[a].clear_s = lights[a].next_clear_s
     total_s = 0.0
     for q in range(len(problem.queues)):
         lane = lanes[q]
         while lane.next_job < problem.queues[q].end and passages[lane.next_job].crossing_s <= cut_s:
-            job, passage = problem.jobs[lane.next_job], passages[lane.next_job]
+            job = problem.jobs[lane.next_job]
+            passage = passages[lane.next_job]
             a = here.ways[job.way].light
-            light, needed_s = lights[a], passage.crossing_s - job.amber_use_s
+            light = lights[a]
+            needed_s = passage.crossing_s - job.amber_use_s
             if not light.is_open:
                 open_s = max(light.next_start_s, passage.crossing_s - settings.lead_s)
-                light.is_open, light.close_s = True, open_s + settings.min_green_s
+                light.is_open = True
+                light.close_s = open_s + settings.min_green_s
                 light.opens_s = min(light.opens_s, open_s)
             light.is_protected = here.lights[a].can_be_protected and not light.next_yields
             light.close_s = max(light.close_s, needed_s)
@@ -210,5 +220,6 @@ def serve(
                 light.kept_s = max(light.kept_s, needed_s)
             job.departure_s = min(passage.past_s, cut_s + here.lights[a].amber_s)
             total_s += cost_s(job, job.departure_s)
-            lane.next_job, lane.free_s = lane.next_job + 1, passage.free_s
+            lane.next_job = lane.next_job + 1
+            lane.free_s = passage.free_s
     return total_s

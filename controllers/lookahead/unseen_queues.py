@@ -15,8 +15,10 @@ def add_unseen(
     here: Junction, sensed: Sensed, count: int, settings: Settings, scratch: Scratch
 ) -> int:
     """Put each lane's unseen queue behind its last job. Returns the number of all jobs."""
-    ways, jobs = here.ways, scratch.listed
-    queue, last_s = scratch.numbers[0], scratch.numbers[1]
+    ways = here.ways
+    jobs = scratch.listed
+    queue = scratch.numbers[0]
+    last_s = scratch.numbers[1]
     for lane in range(len(ways)):
         queue[lane] = 0.0
         last_s[lane] = -1.0

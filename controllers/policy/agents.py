@@ -46,13 +46,16 @@ class Agents:
     ) -> None:
         """`choose` is asked once in each period, for all of them."""
         self.seen: dict[str, Seen] = {}
-        self._context, self._observe, self._choose = context, observe, choose
+        self._context = context
+        self._observe = observe
+        self._choose = choose
         self._ticker = Ticker(period_s)
         self._pad_to = pad_to
         self._chosen = dict.fromkeys(signal_ids, 0)
         self._sizes: dict[str, int] = {}  # of each signal's first observation
         for name in signal_ids:
-            if pad_to and (count := len(context.signals[name].phases)) > pad_to:
+            count = len(context.signals[name].phases)
+            if pad_to and count > pad_to:
                 raise ShingoError(f"pad_to: signal {name} has {count} phases, more than {pad_to}")
 
     def sense(self, observations: Mapping[str, Observation]) -> None:

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from controllers.interface.methods import Context
-from controllers.interface.observation import HALTED_MPS, Floats, Observation
+from controllers.interface.observation import HALTED_MPS, Observation
+from networks.arrays import Floats
 from networks.errors import ShingoError
 from networks.params import suggestion
 from networks.signals.approaches import next_queues
@@ -44,7 +45,8 @@ class Seen:
 
     def ahead(self) -> Floats:
         """Per movement, the vehicles that the next signal sees on the road that it leads to."""
-        found, others = np.zeros(self.service.shape[1]), self.observation.others
+        found = np.zeros(self.service.shape[1])
+        others = self.observation.others
         for feeding, there, movements in self._roads:
             found += feeding * (others[there].count() @ movements)
         return found
@@ -59,16 +61,20 @@ def by_phase(seen: Seen) -> ArrayLike:
     """
     observation = seen.observation
     rows = np.zeros((len(seen.service), CAN_CHANGE_TO + 1))
-    rows[:, EXISTS], rows[:, CAN_CHANGE_TO] = 1, observation.can_switch
-    if (target := observation.target) in observation.signal.phases:
+    rows[:, EXISTS] = 1
+    rows[:, CAN_CHANGE_TO] = observation.can_switch
+    target = observation.target
+    if target in observation.signal.phases:
         present = rows[observation.signal.phases.index(target)]
-        present[IS_PRESENT], present[CAN_CHANGE_TO] = 1, 0
+        present[IS_PRESENT] = 1
+        present[CAN_CHANGE_TO] = 0
         if target <= observation.lights.green:
             may_end_s = max(observation.lights.may_end_s[i] for i in target)
             green_s = max(observation.time_s - may_end_s + _BEFORE_MAY_END_S, 0.0)
             present[GREEN_TIME] = green_s / (green_s + _HALF_GREEN_S)
     if not observation.is_empty:
-        vehicles, traffic = observation.vehicles, rows[:, _TRAFFIC]
+        vehicles = observation.vehicles
+        traffic = rows[:, _TRAFFIC]
         kinds = np.zeros((len(vehicles), len(_BANDS_M) + 3))
         band = 2 + _BANDS_M.searchsorted(vehicles.distance_m)
         kinds[np.arange(len(vehicles)), band * (vehicles.speed_mps >= HALTED_MPS)] = 1

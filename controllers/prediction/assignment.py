@@ -5,8 +5,8 @@ from enum import IntEnum
 import numpy as np
 
 from controllers.compiled import compiled
-from controllers.interface.observation import Floats
 from controllers.prediction.layout import Fact, Light
+from networks.arrays import Floats
 
 _LEAST_SHARE = 0.05
 AT_LINE_M = 8.0
@@ -44,12 +44,15 @@ def assign(
     """
     count, size = shares.shape
     cars = np.empty((count * (1 if whole_cars else min(size, 8)), CAR_COLUMNS))
-    weight, owed = np.empty(size), np.zeros(size)
-    needed, rarity = np.empty(size, np.int64), np.empty(size)
+    weight = np.empty(size)
+    owed = np.zeros(size)
+    needed = np.empty(size, np.int64)
+    rarity = np.empty(size)
     rows = 0
     for i in range(count):
         for m in range(size):
-            weight[m], rarity[m] = 0.0, np.inf
+            weight[m] = 0.0
+            rarity[m] = np.inf
         for m in range(size):
             weight[int(facts[Fact.QUEUE, m])] += shares[i, m]
         stands_at_line = speed_mps[i] < 0.1 and distance_m[i] < AT_LINE_M
@@ -64,21 +67,27 @@ def assign(
                 )
                 score = facts[Fact.PHASES, m] - 0.5 * shares[i, m] + 100.0 * is_ignored
                 if score < rarity[queue]:
-                    rarity[queue], needed[queue] = score, m
+                    rarity[queue] = score
+                    needed[queue] = m
         if whole_cars:
-            best, most_owed, total = 0, -np.inf, 0.0
+            best = 0
+            most_owed = -np.inf
+            total = 0.0
             for queue in range(size):
                 owed[queue] += weight[queue]
                 total += weight[queue]
                 if weight[queue] > _LEAST_SHARE and owed[queue] > most_owed:
-                    best, most_owed = queue, owed[queue]
+                    best = queue
+                    most_owed = owed[queue]
                 weight[queue] = 0.0
             owed[best] -= total
             weight[best] = total
         for queue in range(size):
             if weight[queue] > _LEAST_SHARE and rarity[queue] < np.inf and rows < len(cars):
-                cars[rows, Car.DISTANCE], cars[rows, Car.SPEED] = distance_m[i], speed_mps[i]
-                cars[rows, Car.MOVEMENT], cars[rows, Car.WEIGHT] = needed[queue], weight[queue]
+                cars[rows, Car.DISTANCE] = distance_m[i]
+                cars[rows, Car.SPEED] = speed_mps[i]
+                cars[rows, Car.MOVEMENT] = needed[queue]
+                cars[rows, Car.WEIGHT] = weight[queue]
                 cars[rows, Car.VEHICLE] = i
                 rows += 1
     return cars[:rows]

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from controllers.compiled import compiled
-from controllers.interface.observation import Floats
 from controllers.prediction.assignment import Car
-from controllers.prediction.layout import Fact, Flags, Relation
+from controllers.prediction.layout import Fact, Relation
+from networks.arrays import Flags, Floats
 
 _FAR_M = 1e6
 _GAP_TO_CROSS_S = 3.0  # a yielding car waits for a foe that is this near the stop line
@@ -89,13 +89,18 @@ def simulate(
     count = len(cars)
     costs = np.zeros((len(windows), COST_COLUMNS))
     crossings_s = np.full((len(windows), count), np.inf)
-    movement, leader = cars[:, Car.MOVEMENT].astype(np.int64), leaders(cars, facts)
-    x, v, goes = np.empty(count), np.empty(count), np.empty(count, np.bool_)
+    movement = cars[:, Car.MOVEMENT].astype(np.int64)
+    leader = leaders(cars, facts)
+    x = np.empty(count)
+    v = np.empty(count)
+    goes = np.empty(count, np.bool_)
     threats = np.empty(count, np.int64)
     for s in range(len(windows)):
-        x[:], v[:] = cars[:, Car.DISTANCE], cars[:, Car.SPEED]
+        x[:] = cars[:, Car.DISTANCE]
+        v[:] = cars[:, Car.SPEED]
         for step in range(round(horizon_s / step_s)):
-            time_s, threat_count = step * step_s + 1e-9, 0
+            time_s = step * step_s + 1e-9
+            threat_count = 0
             for i in range(count):
                 goes[i] = x[i] < 0 or v[i] * v[i] > 2 * decel * (x[i] + v[i] * step_s / 2)
                 for w in range(windows.shape[2]):
@@ -107,7 +112,8 @@ def simulate(
                     threat_count += 1
             # From the back, so that each car still sees its leader's old state.
             for i in range(count - 1, -1, -1):
-                m, ahead = movement[i], leader[i]
+                m = movement[i]
+                ahead = leader[i]
                 must_stop = not goes[i]
                 if x[i] >= 0:
                     for k in range(threat_count):
@@ -136,5 +142,6 @@ def simulate(
                 costs[s, Cost.STOPS] += weight * (new < 0.5 <= v[i])
                 if x[i] >= 0 > x[i] - new * step_s:
                     crossings_s[s, i] = step * step_s + x[i] / new
-                x[i], v[i] = x[i] - new * step_s, new
+                x[i] = x[i] - new * step_s
+                v[i] = new
     return costs, crossings_s

@@ -3,13 +3,11 @@
 from enum import IntEnum
 
 import numpy as np
-from numpy.typing import NDArray
 
 from controllers.interface.methods import Context
-from controllers.interface.observation import Floats, Lights
+from controllers.interface.observation import Lights
+from networks.arrays import Flags, Floats
 from networks.signals.model import Movement, Phase, Signal
-
-Flags = NDArray[np.bool_]
 
 
 class Fact(IntEnum):
@@ -53,9 +51,11 @@ def brought(signal: Signal, index: int, whole_lanes: bool) -> Phase:
 
 def shared_queue(signal: Signal, index: int) -> tuple[int, int]:
     """Movements that lanes tie together queue as one: the first of them, and how many lanes."""
-    queue, grown = frozenset[int](), frozenset({index})
+    queue = frozenset[int]()
+    grown = frozenset({index})
     while grown != queue:
-        queue, grown = grown, frozenset().union(*map(signal.lane_mates, grown))
+        queue = grown
+        grown = frozenset().union(*map(signal.lane_mates, grown))
     lanes = {c.source.id for i in queue for c in signal.movements[i].driven}
     return min(queue), max(len(lanes), 1)
 
@@ -116,7 +116,8 @@ class Layout:
         )
 
     def _facts(self, index: int, context: Context) -> list[float]:
-        signal, movement = self.signal, self.signal.movements[index]
+        signal = self.signal
+        movement = self.signal.movements[index]
         first, lanes = shared_queue(signal, index)
         return [
             first,

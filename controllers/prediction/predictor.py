@@ -6,11 +6,12 @@ import numpy as np
 
 from controllers.compiled import announce
 from controllers.interface.methods import Context
-from controllers.interface.observation import Floats, Observation, Vehicles
+from controllers.interface.observation import Observation, Vehicles
 from controllers.prediction.assignment import Car, assign
 from controllers.prediction.car_following import CarModel, Cost, simulate
-from controllers.prediction.layout import Flags, Layout
+from controllers.prediction.layout import Layout
 from controllers.prediction.windows import green_windows
+from networks.arrays import Flags, Floats
 from networks.signals.model import Signal
 
 
@@ -30,11 +31,10 @@ class Predictor:
 
     def cars(self, observation: Observation, vehicles: Vehicles | None = None) -> Floats:
         """Of the observation's vehicles, unless others are given."""
-        vehicles, layout = observation.vehicles if vehicles is None else vehicles, self.layout
-        lights, settled_s = (
-            layout.lights(observation.lights),
-            observation.time_s + self._min_green_s,
-        )
+        vehicles = observation.vehicles if vehicles is None else vehicles
+        layout = self.layout
+        lights = layout.lights(observation.lights)
+        settled_s = observation.time_s + self._min_green_s
         return assign(
             vehicles.distance_m,
             vehicles.speed_mps,

@@ -3,8 +3,8 @@
 import numpy as np
 
 from controllers.compiled import compiled
-from controllers.interface.observation import Floats
-from controllers.prediction.layout import Fact, Flags, Light, Relation
+from controllers.prediction.layout import Fact, Light, Relation
+from networks.arrays import Flags, Floats
 
 NEVER = 1e9
 
@@ -25,17 +25,22 @@ def green_windows(
     schedules, stages, size = targets.shape
     windows = np.full((schedules, size, stages + 1, 2), NEVER)
     used = np.empty(size, np.int64)
-    green, protected = np.empty(size, np.bool_), np.empty(size, np.bool_)
-    may_end_s, clear_s = np.empty(size), np.empty(size)
+    green = np.empty(size, np.bool_)
+    protected = np.empty(size, np.bool_)
+    may_end_s = np.empty(size)
+    clear_s = np.empty(size)
     for s in range(schedules):
         for m in range(size):
-            green[m], protected[m] = lights[Light.GREEN, m] > 0, lights[Light.PROTECTED, m] > 0
+            green[m] = lights[Light.GREEN, m] > 0
+            protected[m] = lights[Light.PROTECTED, m] > 0
             may_end_s[m] = lights[Light.MAY_END, m] - now_s
-            clear_s[m], used[m] = lights[Light.CLEAR, m] - now_s, 0
+            clear_s[m] = lights[Light.CLEAR, m] - now_s
+            used[m] = 0
             if green[m]:
                 windows[s, m, 0, 0] = -NEVER
         for stage in range(stages):
-            target, at_s = targets[s, stage], requests_s[s, stage]
+            target = targets[s, stage]
+            at_s = requests_s[s, stage]
             if at_s >= NEVER:
                 break
             for m in range(size):
@@ -45,7 +50,8 @@ def green_windows(
                 if green[m] and (not target[m] or (protected[m] and yields)):
                     end_s = max(at_s, may_end_s[m])
                     windows[s, m, used[m], 1] = end_s
-                    green[m], clear_s[m] = False, end_s + facts[Fact.CHANGE, m]
+                    green[m] = False
+                    clear_s[m] = end_s + facts[Fact.CHANGE, m]
                     used[m] += 1
                 protected[m] = not yields
             for m in range(size):
@@ -56,5 +62,6 @@ def green_windows(
                         if relations[Relation.FOE, m, other]:
                             start_s = max(start_s, clear_s[other])
                     windows[s, m, used[m], 0] = start_s
-                    green[m], may_end_s[m] = True, start_s + min_green_s
+                    green[m] = True
+                    may_end_s[m] = start_s + min_green_s
     return windows

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from controllers.interface.observation import Floats
+from networks.arrays import Floats
 from networks.signals.model import Signal
 
 _FLOW_PERIOD_S = 30.0
@@ -16,6 +16,8 @@ _LONGEST_HEADWAY_S = 4.0
 
 
 class Crossings:
+    """Counts by movement, and keeps moving means of the flows and of the headway."""
+
     def __init__(self, signal: Signal) -> None:
         self.counts = np.zeros(len(signal.movements))
         self.headway_s = _USUAL_HEADWAY_S

@@ -20,14 +20,17 @@ class Entries:
     def __init__(
         self, roads: Roads, signals: Collection[str], route_of: Callable[[str], Sequence[str]]
     ) -> None:
-        self._roads, self._signals, self._route_of = roads, signals, route_of
+        self._roads = roads
+        self._signals = signals
+        self._route_of = route_of
         self._waiting: Sequence[str] = ()
         self._entries: dict[str, Entry] = {}
         self._by_route: dict[Sequence[str], Entry] = {}
 
     def first_in_each_lane(self, waiting: Sequence[str]) -> Iterator[Entry]:
         if waiting != self._waiting:
-            known, self._waiting = self._entries, waiting
+            known = self._entries
+            self._waiting = waiting
             self._entries = {name: known.get(name) or self._entry(name) for name in waiting}
         return iter({entry.lane: entry for entry in reversed(self._entries.values())}.values())
 

@@ -13,6 +13,7 @@ from controllers.interface.methods import DECISION_PERIOD_S, Context
 from controllers.interface.observation import HALTED_MPS
 from controllers.sensing.entries import Entries
 from controllers.sensing.signal_view import UNKNOWN_TURN, SignalView
+from controllers.sensing.tracking import LANE
 from networks.signals.approaches import approach_lanes
 
 _STUCK_MPS = 1.0
@@ -76,7 +77,8 @@ class Sensors:
     def __init__(self, context: Context, probe: Probe) -> None:
         self._probe = probe
         self._range_m = context.sensing.range
-        self._sensing, self._seed = context.sensing, context.seed
+        self._sensing = context.sensing
+        self._seed = context.seed
         self._serials = itertools.count()
         self._makes_errors = context.sensing.miss_rate or context.sensing.position_error
         self._tracks: dict[str, _Track] = {}
@@ -101,8 +103,11 @@ class Sensors:
     def read(self, vehicle_ids: Sequence[str], speeds_mps: Sequence[float]) -> None:
         for view in self.views.values():
             view.clear()
-        probe, tracks, range_m = self._probe, self._tracks, self._range_m
-        position_of, lanes = probe.position_m, map(probe.lane, vehicle_ids)
+        probe = self._probe
+        tracks = self._tracks
+        range_m = self._range_m
+        position_of = probe.position_m
+        lanes = map(probe.lane, vehicle_ids)
         for vehicle_id, lane, speed_mps in zip(vehicle_ids, lanes, speeds_mps, strict=True):
             track = tracks.get(vehicle_id) or self._new_track(vehicle_id)
             if track.lane != lane:
@@ -138,7 +143,8 @@ class Sensors:
         if len(tracks) > len(vehicle_ids):
             for gone in tracks.keys() - set(vehicle_ids):
                 self._learn(tracks.pop(gone), _UNSEEN)
-        if waiting := probe.waiting_to_enter():
+        waiting = probe.waiting_to_enter()
+        if waiting:
             self._read_entries(waiting)
         if self._makes_errors:
             for view in self.views.values():
@@ -183,7 +189,9 @@ class Sensors:
         place = self._places.get(lane, _UNSEEN)
         if not track.seen_on.keys() <= place.leads_to:
             self._learn(track, place)
-        track.lane, track.sightings, track.inside = lane, place.sightings, place.inside
+        track.lane = lane
+        track.sightings = place.sightings
+        track.inside = place.inside
         track.was_stuck = track.is_noted = False
         if track.is_connected and track.sightings:
             ahead = self._probe.next_links(vehicle_id)
@@ -213,10 +221,11 @@ class Sensors:
     def _read_entries(self, waiting: Sequence[str]) -> None:
         for lane, way in self._entries.first_in_each_lane(waiting):
             for view, distance_m, row, movement, bits in self._places.get(lane, _UNSEEN).sightings:
-                if distance_m > self._range_m or any(seen[2] == row for seen in view.readings):
+                if distance_m > self._range_m or any(seen[LANE] == row for seen in view.readings):
                     continue
                 if self._sensing.knows_every_turn and way and way.signal_id == view.signal.id:
-                    movement, bits = way.link, 1 << way.link
+                    movement = way.link
+                    bits = 1 << way.link
                 elif self._sensing.knows_every_turn:
                     continue
                 view.readings.append((distance_m, 0.0, row, movement, 0.0, 1.0, -1 - row))
@@ -245,10 +254,12 @@ class Sensors:
                     continue
                 # People wait at either end; a second link, if there is one, serves the far end.
                 if roads.edges[c.target.edge].function == "crossing":
-                    crossing, kerbs = c.target.edge, [c.source.edge]
+                    crossing = c.target.edge
+                    kerbs = [c.source.edge]
                     onward = roads.leaving[c.target.id]
                     kerbs += [far.target.edge for far in onward if far.signal_id is None]
                 else:
-                    crossing, kerbs = c.source.edge, [c.target.edge]
+                    crossing = c.source.edge
+                    kerbs = [c.target.edge]
                 for kerb in kerbs:
                     self._kerbs[kerb].setdefault(crossing, []).append((view, movement.index))

@@ -6,13 +6,14 @@ from itertools import chain
 
 import numpy as np
 
-from controllers.interface.observation import Floats, Vehicles
+from controllers.interface.observation import Vehicles
 from controllers.interface.settings import Sensing
 from controllers.sensing.crossings import Crossings
 from controllers.sensing.stalls import Stalls
-from controllers.sensing.tracking import Camera, Reading
+from controllers.sensing.tracking import DISTANCE_M, LANE, MOVEMENT, Camera, Reading
 from controllers.sensing.turn_shares import NEAR_M, TurnShares
 from controllers.sensing.unseen import Unseen
+from networks.arrays import Floats
 from networks.signals.approaches import ApproachLane
 from networks.signals.model import Phase, Signal
 from networks.sumo_files.roads import Roads
@@ -62,7 +63,8 @@ class SignalView:
         if self.obstructed:
             self.obstructed = frozenset()
         if self.anyone_walking:
-            self.pedestrians[:], self.anyone_walking = 0, False
+            self.pedestrians[:] = 0
+            self.anyone_walking = False
 
     def add_errors(self) -> None:
         self.readings = self._camera.see(self.readings)
@@ -111,8 +113,10 @@ class SignalView:
     def _shares(self, within_m: float) -> Floats:
         lanes = len(self.lane_ids)
         rows = [
-            r[2] + lanes * (r[0] < NEAR_M) if r[3] == UNKNOWN_TURN else 2 * lanes + r[3]
+            r[LANE] + lanes * (r[DISTANCE_M] < NEAR_M)
+            if r[MOVEMENT] == UNKNOWN_TURN
+            else 2 * lanes + r[MOVEMENT]
             for r in self.readings
-            if r[0] <= within_m
+            if r[DISTANCE_M] <= within_m
         ]
         return self.turn_shares.table().take(rows, axis=0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from controllers.interface.methods import DECISION_PERIOD_S
 from controllers.interface.observation import HALTED_MPS
-from controllers.sensing.tracking import Reading
+from controllers.sensing.tracking import DISTANCE_M, LANE, SERIAL, SPEED_MPS, Reading
 from networks.signals.approaches import ApproachLane
 from networks.signals.model import Phase, Signal
 
@@ -45,7 +45,9 @@ class Stalls:
         movements = self._movements
         known = self._stalls
         halted = [
-            r for r in readings if r[1] < HALTED_MPS and (r[6] in known or movements[r[2]] <= green)
+            r
+            for r in readings
+            if r[SPEED_MPS] < HALTED_MPS and (r[SERIAL] in known or movements[r[LANE]] <= green)
         ]
         if not halted and not known:
             return readings
@@ -68,11 +70,17 @@ class Stalls:
         return [r for r in readings if not self._is_behind(r, hidden)] if hidden else readings
 
     def _is_free(self, reading: Reading, readings: Sequence[Reading]) -> bool:
-        distance_m, bits = reading[0], self._bits[reading[2]]
+        distance_m = reading[DISTANCE_M]
+        bits = self._bits[reading[LANE]]
         nearest_m = distance_m - _FREE_AHEAD_M
-        return not any(nearest_m < r[0] < distance_m and self._bits[r[2]] & bits for r in readings)
+        return not any(
+            nearest_m < r[DISTANCE_M] < distance_m and self._bits[r[LANE]] & bits for r in readings
+        )
 
     def _is_behind(self, reading: Reading, stalled: Sequence[Reading]) -> bool:
         """Whoever has no other lane than a stalled vehicle's is held up by it."""
-        bits = self._bits[reading[2]]
-        return any(reading[0] >= x[0] and not bits & ~self._bits[x[2]] for x in stalled)
+        bits = self._bits[reading[LANE]]
+        return any(
+            reading[DISTANCE_M] >= x[DISTANCE_M] and not bits & ~self._bits[x[LANE]]
+            for x in stalled
+        )

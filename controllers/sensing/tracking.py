@@ -1,6 +1,7 @@
 """The errors that a camera makes, and a tracker that carries vehicles through them."""
 
 from dataclasses import dataclass
+from typing import Final
 
 import numpy as np
 
@@ -8,7 +9,15 @@ from controllers.interface.methods import DECISION_PERIOD_S
 from controllers.interface.settings import Sensing
 
 Reading = tuple[float, float, int, int, float, float, int]
-"""(distance in m, speed in m/s, lane, movement or −1, time halted in s, people, serial number)"""
+"""One vehicle as one signal sees it. It is a bare tuple, since one is made each second."""
+
+DISTANCE_M: Final = 0
+SPEED_MPS: Final = 1
+LANE: Final = 2
+MOVEMENT: Final = 3  # or −1, if its turn is not known
+HALTED_S: Final = 4
+PEOPLE: Final = 5
+SERIAL: Final = 6
 
 _LEAST_GAIN = 0.15  # the weight of a new position, against the one predicted from the speed
 
@@ -24,7 +33,8 @@ class Camera:
     """It tells vehicles apart without fail, and measures their speed exactly (both assumed)."""
 
     def __init__(self, sensing: Sensing, rng: np.random.Generator) -> None:
-        self._sensing, self._rng = sensing, rng
+        self._sensing = sensing
+        self._rng = rng
         self._tracks: dict[int, _Track] = {}
         self._was_missed: dict[int, bool] = {}
         # A miss ends at the rate that gives it its mean length, and starts at the rate that gives
@@ -41,28 +51,35 @@ class Camera:
         draws = self._rng.random(len(truth)).tolist()
         errors_m = self._rng.normal(0, self._sensing.position_error, len(truth)).tolist()
         self._was_missed = {
-            reading[6]: draw < self._miss_chance[self._was_missed.get(reading[6])]
+            reading[SERIAL]: draw < self._miss_chance[self._was_missed.get(reading[SERIAL])]
             for reading, draw in zip(truth, draws, strict=True)
         }
         return [
             (
-                reading[0] + error_m if self._sensing.memory_s else max(0.0, reading[0] + error_m),
+                reading[DISTANCE_M] + error_m
+                if self._sensing.memory_s
+                else max(0.0, reading[DISTANCE_M] + error_m),
                 *reading[1:],
             )
             for reading, error_m in zip(truth, errors_m, strict=True)
-            if not self._was_missed[reading[6]]
+            if not self._was_missed[reading[SERIAL]]
         ]
 
     def _track(self, detections: list[Reading]) -> list[Reading]:
         """A vehicle that has in fact left stays until it is predicted to, or is forgotten."""
-        before, self._tracks = self._tracks, {}
+        before = self._tracks
+        self._tracks = {}
         for seen in detections:
-            track = before.pop(seen[6], None) or _Track(seen, sightings=0)
-            track.sightings, track.unseen_s = track.sightings + 1, 0.0
-            predicted_m = track.reading[0] - seen[1] * DECISION_PERIOD_S
+            track = before.pop(seen[SERIAL], None) or _Track(seen, sightings=0)
+            track.sightings = track.sightings + 1
+            track.unseen_s = 0.0
+            predicted_m = track.reading[DISTANCE_M] - seen[SPEED_MPS] * DECISION_PERIOD_S
             gain = max(1 / track.sightings, _LEAST_GAIN) if self._sensing.position_error else 1.0
-            track.reading = (max(0.0, predicted_m + gain * (seen[0] - predicted_m)), *seen[1:])
-            self._tracks[seen[6]] = track
+            track.reading = (
+                max(0.0, predicted_m + gain * (seen[DISTANCE_M] - predicted_m)),
+                *seen[1:],
+            )
+            self._tracks[seen[SERIAL]] = track
         for serial, track in before.items():
             distance_m, speed_mps = track.reading[:2]
             track.unseen_s += DECISION_PERIOD_S

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from controllers.interface.observation import Floats
+from networks.arrays import Floats
 from networks.signals.approaches import ApproachLane
 from networks.signals.model import Signal
 
@@ -44,6 +44,7 @@ class TurnShares:
             far = self._counts[:, :-1] / self._counts.sum(axis=1, keepdims=True)
             near = far * self._direct
             near *= far.sum(axis=1, keepdims=True) / near.sum(axis=1, keepdims=True)
-            self._table[: len(far)], self._table[len(far) : 2 * len(far)] = far, near
+            self._table[: len(far)] = far
+            self._table[len(far) : 2 * len(far)] = near
             self._unlearnt = 0
         return self._table

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from controllers.interface.methods import DECISION_PERIOD_S
-from controllers.interface.observation import Floats
-from controllers.sensing.tracking import Reading
+from controllers.sensing.tracking import SERIAL, Reading
+from networks.arrays import Floats
 from networks.signals.approaches import ApproachLane
 from networks.sumo_files.roads import Roads
 
@@ -65,7 +65,7 @@ class Unseen:
     def update(self, readings: Sequence[Reading]) -> None:
         self._watched_s = min(self._watched_s + DECISION_PERIOD_S, _MEMORY_S)
         known = self._serials
-        self._serials = {r[6] for r in readings}
+        self._serials = {r[SERIAL] for r in readings}
         tail_from_m = self._tail_from_m
         for distance_m, speed_mps, row, _, _, _, serial in readings:
             if speed_mps < _QUEUED_MPS and distance_m > tail_from_m[row]:

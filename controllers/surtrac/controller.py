@@ -6,9 +6,10 @@ import numpy as np
 
 from controllers.compiled import announce
 from controllers.interface.methods import Context, Controller
-from controllers.interface.observation import Floats, Ints, Observation
+from controllers.interface.observation import Observation
 from controllers.lights.transitions import change_time_s
 from controllers.surtrac.schedule import best_schedule, cluster
+from networks.arrays import Floats, Ints
 from networks.params import NonNegative, Positive, Share
 from networks.signals.approaches import exits
 from networks.signals.model import Phase, Signal
@@ -59,7 +60,8 @@ class Surtrac(Controller):
                     ahead.roads_in.append((signal.id, index, travel_s, fed))
 
     def decide(self, observation: Observation) -> Phase:
-        phases, now_s = observation.signal.phases, observation.time_s
+        phases = observation.signal.phases
+        now_s = observation.time_s
         own = self._junctions[observation.signal.id]
         if observation.target in phases:
             own.phase = phases.index(observation.target)
@@ -97,13 +99,13 @@ class Surtrac(Controller):
         shares = vehicles.shares * (vehicles.distance_m <= self.reach_m)[:, None]
         limit_mps = shares @ own.speed_mps / np.maximum(shares.sum(axis=1), 1e-9) + 1e-9
         free_s = vehicles.distance_m / limit_mps * (vehicles.speed_mps > _QUEUED_MPS)
-        times_s, loads = [np.zeros(1), free_s], [observation.pedestrians[None], shares]
+        times_s = [np.zeros(1), free_s]
+        loads = [observation.pedestrians[None], shares]
         for there, movement, travel_s, fed in own.roads_in:
-            if travel_s < self.horizon_s and (outflow := self._junctions[there].outflow):
-                leaves_s, leaving = (
-                    outflow[0][:, movement] - observation.time_s,
-                    outflow[1][:, movement],
-                )
+            outflow = self._junctions[there].outflow if travel_s < self.horizon_s else None
+            if outflow:
+                leaves_s = outflow[0][:, movement] - observation.time_s
+                leaving = outflow[1][:, movement]
                 due = (leaving > 0) & (leaves_s >= 0) & (leaves_s + travel_s < self.horizon_s)
                 if due.any():
                     turning = (observation.crossed + 1) * fed

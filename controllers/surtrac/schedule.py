@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from controllers.compiled import compiled
-from controllers.interface.observation import Floats, Ints
+from networks.arrays import Floats, Ints
 
 _MOST_STATES = 1500  # of the dynamic program; later clusters are merged to stay below it
 _LEAST_VEHICLES = 0.05
@@ -46,7 +46,8 @@ def cluster(
         np.zeros((phases, most)),
         np.zeros((phases, most)),
     )
-    ranks, free_s = np.zeros((count, size), np.int64), np.zeros((phases, size))
+    ranks = np.zeros((count, size), np.int64)
+    free_s = np.zeros((phases, size))
     for i in range(count):
         for m in range(size):
             p = home[m]
@@ -55,7 +56,8 @@ def cluster(
             k = found.length[p] - 1
             if k < 0 or (arrival_s[i] > found.departure_s[p, k] + gap_s and k + 1 < most):
                 k += 1
-                found.length[p], found.arrival_s[p, k] = k + 1, arrival_s[i]
+                found.length[p] = k + 1
+                found.arrival_s[p, k] = arrival_s[i]
             free_s[p, lane[m]] = max(free_s[p, lane[m]], arrival_s[i]) + loads[i, m] * headway_s[m]
             found.vehicles[p, k] += loads[i, m]
             found.departure_s[p, k] = max(found.departure_s[p, k], free_s[p, lane[m]])
@@ -77,8 +79,10 @@ def best_schedule(
     for p in range(phases):
         stride[p + 1] = stride[p] * (clusters.length[p] + 1)
     total_s = np.full((stride[-1], phases), np.inf)
-    finish_s, wait_s = np.zeros_like(total_s), np.zeros_like(total_s)
-    may_end_s, came_from = np.zeros_like(total_s), np.zeros(total_s.shape, np.int64)
+    finish_s = np.zeros_like(total_s)
+    wait_s = np.zeros_like(total_s)
+    may_end_s = np.zeros_like(total_s)
+    came_from = np.zeros(total_s.shape, np.int64)
     total_s[0, present] = 0.0
     for state in range(stride[-1]):
         for last in range(phases):
@@ -86,7 +90,8 @@ def best_schedule(
                 k = state // stride[p] % (clusters.length[p] + 1)
                 if k == clusters.length[p]:
                     continue
-                arrival_s, ends_s = clusters.arrival_s[p, k], may_end_s[state, last]
+                arrival_s = clusters.arrival_s[p, k]
+                ends_s = may_end_s[state, last]
                 start_s = max(finish_s[state, last], arrival_s)
                 if p != last:
                     green_s = max(finish_s[state, last], ends_s) + switch_s[last, p]
@@ -95,11 +100,14 @@ def best_schedule(
                 delay_s = total_s[state, last] + clusters.vehicles[p, k] * (start_s - arrival_s)
                 after = state + stride[p]
                 if delay_s < total_s[after, p]:
-                    total_s[after, p], came_from[after, p] = delay_s, last
+                    total_s[after, p] = delay_s
+                    came_from[after, p] = last
                     finish_s[after, p] = start_s + clusters.departure_s[p, k] - arrival_s
-                    wait_s[after, p], may_end_s[after, p] = start_s - arrival_s, ends_s
+                    wait_s[after, p] = start_s - arrival_s
+                    may_end_s[after, p] = ends_s
 
-    delays_s, first = np.zeros_like(clusters.vehicles), -1
+    delays_s = np.zeros_like(clusters.vehicles)
+    first = -1
     state = stride[-1] - 1
     p = int(np.argmin(total_s[state]))
     while state > 0:

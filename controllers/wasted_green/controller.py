@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from controllers.interface.methods import Context, Controller
-from controllers.interface.observation import Floats, Observation
+from controllers.interface.observation import Observation
 from controllers.prediction.assignment import Car
 from controllers.prediction.car_following import Cost
-from controllers.prediction.layout import Fact, Flags, Layout, Light, Relation
+from controllers.prediction.layout import Fact, Layout, Light, Relation
 from controllers.prediction.predictor import Predictor
 from controllers.wasted_green.phases import PhaseSpace, best_phases
 from controllers.wasted_green.schedules import schedules
 from controllers.wasted_green.wishes import needs
+from networks.arrays import Flags, Floats
 from networks.errors import ShingoError
 from networks.params import Bounds, NonNegative, Positive
 from networks.signals.model import Phase
@@ -53,7 +54,8 @@ class WastedGreen(Controller):
             return frozenset() if self.deliberate_red else observation.target
         predictor = self._predictors[observation.signal.id]
         space = self._spaces[observation.signal.id]
-        cars, lights = predictor.cars(observation), predictor.layout.lights(observation.lights)
+        cars = predictor.cars(observation)
+        lights = predictor.layout.lights(observation.lights)
         wishes = self._wishes(observation, predictor.layout, cars, lights)
         wanted = wishes > _IDLE_WEIGHT
         if not self.simulate or not wanted.dot(space.conflicts).dot(wanted):
@@ -99,7 +101,8 @@ class WastedGreen(Controller):
 
 def _needed_first(cars: Floats, layout: Layout) -> Flags:
     """The movements whose next car comes before that of any conflict: red would save nothing."""
-    movements, due_s = cars[:, Car.MOVEMENT].astype(np.int64), np.full(len(layout.brings), np.inf)
+    movements = cars[:, Car.MOVEMENT].astype(np.int64)
+    due_s = np.full(len(layout.brings), np.inf)
     np.minimum.at(due_s, movements, cars[:, Car.DISTANCE] / layout.facts[Fact.SPEED, movements])
     conflicts_s = np.where(layout.relations[Relation.CONFLICT], due_s, np.inf).min(axis=1)
     return np.asarray(due_s < conflicts_s)
@@ -111,7 +114,8 @@ def _as_phase(flags: Flags) -> Phase:
 
 def _space(layout: Layout) -> PhaseSpace:
     """The paper's movements go from arm to arm, so the lanes of one turn act together."""
-    conflicts, brings = layout.relations[Relation.CONFLICT], layout.relations[Relation.BRINGS]
+    conflicts = layout.relations[Relation.CONFLICT]
+    brings = layout.relations[Relation.BRINGS]
     movements = layout.signal.movements
     turns = [{(c.source.edge, c.target.edge) for c in m.connections} for m in movements]
     same_turn = np.array([[bool(a & b) for b in turns] for a in turns])

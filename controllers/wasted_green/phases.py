@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from controllers.compiled import compiled
-from controllers.interface.observation import Floats, Ints
-from controllers.prediction.layout import Flags
+from networks.arrays import Flags, Floats, Ints
 from networks.signals.model import Phase, Signal
 
-_OPEN, _GREEN, _RED = 0, 1, 2
+_OPEN = 0
+_GREEN = 1
+_RED = 2
 
 
 def fitness(phase: Phase, wishes: ArrayLike) -> float:
@@ -75,7 +76,8 @@ def _most_possible(
 ) -> float:
     """The green weight so far, and a bound on what may follow: of each group of movements that
     all conflict with one another only the heaviest counts."""
-    total, groups = 0.0, 0
+    total = 0.0
+    groups = 0
     for m in order:
         if state[m] == _GREEN:
             total += wishes[m]
@@ -83,13 +85,17 @@ def _most_possible(
             # A group is a chain from its newest member to the older ones.
             for group in range(groups + 1):
                 if group == groups:
-                    total, groups, newest[group], older[m] = total + wishes[m], groups + 1, m, -1
+                    total = total + wishes[m]
+                    groups = groups + 1
+                    newest[group] = m
+                    older[m] = -1
                     break
                 member = newest[group]
                 while member >= 0 and conflicts[m, member]:
                     member = older[member]
                 if member < 0:
-                    older[m], newest[group] = newest[group], m
+                    older[m] = newest[group]
+                    newest[group] = m
                     break
     return total
 
@@ -105,9 +111,13 @@ def best_phases(conflicts: Flags, brings: Flags, wishes: Floats, k: int) -> Flag
             heavier = abs(wishes[other]) - abs(wishes[m])
             rank += heavier > 0 or (heavier == 0 and other < m)
         order[rank] = m
-    found, weights = np.zeros((k, size), np.bool_), np.full(k, -np.inf)
-    stack, top, count = np.empty((size + 2, size), np.int64), 0, 0
-    newest, older = np.empty(size + 1, np.int64), np.empty(size, np.int64)
+    found = np.zeros((k, size), np.bool_)
+    weights = np.full(k, -np.inf)
+    stack = np.empty((size + 2, size), np.int64)
+    top = 0
+    count = 0
+    newest = np.empty(size + 1, np.int64)
+    older = np.empty(size, np.int64)
     for m in range(size):
         stack[0, m] = _RED if conflicts[m, m] else _OPEN
     while top >= 0:
@@ -124,7 +134,8 @@ def best_phases(conflicts: Flags, brings: Flags, wishes: Floats, k: int) -> Flag
             top += 1
             continue
         if weight > weights[k - 1]:
-            row, count = k - 1, min(count + 1, k)
+            row = k - 1
+            count = min(count + 1, k)
             while row and weights[row - 1] < weight:
                 weights[row] = weights[row - 1]
                 for m in range(size):

@@ -3,9 +3,8 @@
 import numpy as np
 
 from controllers.compiled import compiled
-from controllers.interface.observation import Floats
-from controllers.prediction.layout import Flags
 from controllers.wasted_green.phases import best_phases
+from networks.arrays import Flags, Floats
 
 # When the next phase is asked for, in s. The first is only for a phase that starts nothing.
 _FOLLOW_UPS_S = (3.0, 8.0, 14.0)
@@ -27,7 +26,8 @@ def schedules(
         weights[m] += 1e3 * (green[m] > 0 and wishes[m] > 0.1)
     staying = best_phases(conflicts, brings, weights, 1)
     targets = np.empty((len(_FOLLOW_UPS_S) * (k + 1), 2, size), np.bool_)
-    requests_s, rows = np.zeros((len(targets), 2)), 0
+    requests_s = np.zeros((len(targets), 2))
+    rows = 0
     for p in range(len(fittest) + 1):
         phase = fittest[p] if p < len(fittest) else staying[0]
         starts = False
@@ -37,7 +37,8 @@ def schedules(
         following = best_phases(conflicts, brings, weights, 1)[0]
         for at in range(int(starts), len(_FOLLOW_UPS_S)):
             for m in range(size):
-                targets[rows, 0, m], targets[rows, 1, m] = phase[m], following[m]
+                targets[rows, 0, m] = phase[m]
+                targets[rows, 1, m] = following[m]
             requests_s[rows, 1] = _FOLLOW_UPS_S[at]
             rows += 1
     return targets[:rows], requests_s[:rows]

@@ -3,9 +3,9 @@
 import numpy as np
 
 from controllers.compiled import compiled
-from controllers.interface.observation import Floats
 from controllers.prediction.assignment import Car
-from controllers.prediction.layout import Fact, Flags, Light, Relation
+from controllers.prediction.layout import Fact, Light, Relation
+from networks.arrays import Flags, Floats
 
 _SLOW_MPS = 5.0
 _DECEL_MPS2 = 4.5
@@ -30,7 +30,8 @@ def needs(
     until it is too near to stop. So does one that follows such a car closely.
     """
     size = len(pedestrians)
-    weights, wait_s = pedestrians.copy(), np.zeros(size)
+    weights = pedestrians.copy()
+    wait_s = np.zeros(size)
     for m in range(size):
         for foe in range(size if lights[Light.GREEN, m] == 0 else 0):
             if relations[Relation.CONFLICT, m, foe]:
@@ -39,8 +40,11 @@ def needs(
                 wait_s[m] = max(wait_s[m], clear_s - now_s)
     last_s = np.full(size, -np.inf)
     for car in cars:
-        m, distance_m, speed_mps = int(car[Car.MOVEMENT]), car[Car.DISTANCE], car[Car.SPEED]
-        queue, arrival_s = int(facts[Fact.QUEUE, m]), distance_m / max(speed_mps, _SLOW_MPS)
+        m = int(car[Car.MOVEMENT])
+        distance_m = car[Car.DISTANCE]
+        speed_mps = car[Car.SPEED]
+        queue = int(facts[Fact.QUEUE, m])
+        arrival_s = distance_m / max(speed_mps, _SLOW_MPS)
         is_queued = speed_mps < _SLOW_MPS
         if is_queued or arrival_s <= max(lead_s + wait_s[m], last_s[queue] + _FOLLOWING_S):
             last_s[queue] = max(last_s[queue], arrival_s)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from controllers.interface.observation import Floats
+from networks.arrays import Floats
 
 
 def optimal_cycle_s(lost_s: float, flow_ratio_sum: float) -> float:
@@ -38,7 +38,8 @@ def critical_flow_ratios(service: Floats, lane_ratios: Floats) -> Floats:
     the least total green that serves every lane.
     """
     servable = service.any(axis=1) & (lane_ratios > 0)
-    service, lane_ratios = service[servable], lane_ratios[servable]
+    service = service[servable]
+    lane_ratios = lane_ratios[servable]
     if ((service > 0).sum(axis=1) == 1).all():
         needs = lane_ratios[:, None] / np.where(service > 0, service, np.inf)
         return np.asarray(needs.max(axis=0, initial=0.0))

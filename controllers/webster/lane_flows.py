@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from controllers.interface.observation import Floats
+from networks.arrays import Floats
 from networks.scenario import RouteFlows
 from networks.signals.model import Signal
 from networks.sumo_files.roads import Connection

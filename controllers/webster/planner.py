@@ -51,7 +51,8 @@ def stage_needs(
         if ratio > 1e-9 or not any(phase < other for other in signal.phases)
     ]
     phases = [phase for phase, _ in kept]
-    losses_s, least_s = [], []
+    losses_s = []
+    least_s = []
     for before, phase in zip([phases[-1], *phases], phases, strict=False):
         change_s = change_time_s(signal, before, phase)
         amber_s = max((signal.movements[i].amber_s for i in before - phase), default=0.0)

@@ -60,7 +60,8 @@ def main(arguments: Namespace) -> None:
 
 def _check(arguments: Namespace) -> None:
     for name, bounds in _BOUNDS.items():
-        flag, value = "--" + name.replace("_", "-"), getattr(arguments, name)
+        flag = "--" + name.replace("_", "-")
+        value = getattr(arguments, name)
         if value is not None and math.isnan(value):
             raise ShingoError(f"{flag}: must be a number")
         if value is not None:
@@ -74,7 +75,7 @@ def _check(arguments: Namespace) -> None:
 
 
 def _text(route: Sequence[RouteSignal], ride: Ride, cadences_rpm: Sequence[float]) -> str:
-    names = [f"signal {i + 1}" + f" ({s.name})" * bool(s.name) for i, s in enumerate(route)]
+    names = [f"signal {i} ({s.name})" if s.name else f"signal {i}" for i, s in enumerate(route, 1)]
     lines = [
         f"Leave {names[0]} at {ride.departures_s[0]:.1f} s.",
         "       m    km/h  crank rpm  tempo  arrive s  at",

@@ -13,7 +13,8 @@ from pathlib import Path
 
 from experiments.shadowing import INSTALL_ROOT
 
-_FAILED, _INTERRUPTED = 1, 130
+_FAILED = 1
+_INTERRUPTED = 130
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
@@ -260,7 +261,7 @@ def _parser() -> argparse.ArgumentParser:
     explain.add_argument("-cd", "--config-dir", type=Path, help="where your own controller is")
 
     study = command("study", "run a named sweep and test its claims", listing.splitlines()[-1])
-    study.add_argument("name")
+    study.add_argument("name", help="one of shingo's, or your own YAML file")
     study.add_argument(
         "overrides",
         nargs="*",

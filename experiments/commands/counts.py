@@ -43,7 +43,8 @@ def main(arguments: Namespace) -> None:
         roads, _ = roads_of(spec_of(arguments.scenario, arguments), Path(scratch))
     book = Workbook()
     sheet = book.worksheets[0]
-    sheet.title, sheet.freeze_panes = "Counts", "A2"
+    sheet.title = "Counts"
+    sheet.freeze_panes = "A2"
     add_row(sheet, [column.key for column in SHEET], bold=True)
     for place, period, kind in product(_places(roads, arguments.all), pairwise(times), classes):
         add_row(sheet, [*place, *period, kind])

@@ -25,7 +25,8 @@ def main(arguments: Namespace) -> None:
     for name in _PACKAGES:
         print(f"{name:<14}{importlib.metadata.version(name)}")
     print(f"{'cache':<14}{cache_root()}")
-    if (own := os.environ.get("SUMO_HOME")) and Path(own) != sumo_tools.home():
+    own = os.environ.get("SUMO_HOME")
+    if own and Path(own) != sumo_tools.home():
         print(f"SUMO_HOME is {own}. It is ignored in favour of {sumo_tools.home()}.")
     _check_sumo()
     print("SUMO and libsumo start.")
@@ -40,7 +41,8 @@ def _check_sumo() -> None:
             sumo_tools.run(tool, ["--version"], sumo_tools.home())
     except ShingoError as error:
         libraries = sumo_tools.SYSTEM_LIBRARIES if sys.platform == "linux" else {}
-        if missing := {name: package for name, package in libraries.items() if not _loads(name)}:
+        missing = {name: package for name, package in libraries.items() if not _loads(name)}
+        if missing:
             raise ShingoError(
                 f"SUMO needs {', '.join(missing)}. On Debian or Ubuntu: "
                 f"sudo apt-get install {' '.join(missing.values())}"
@@ -80,7 +82,7 @@ def _describe(arguments: Namespace) -> None:
         print(
             f"  {signal.id}: {len(used) - crossings} movements, {crossings} crossings, "
             f"{len(signal.phases)} phases, amber {max(m.amber_s for m in used):g} s; "
-            f"number {number} on the map" + f", at {streets}" * bool(streets)
+            f"number {number} on the map" + (f", at {streets}" if streets else "")
         )
     print(f"Signals that it leaves alone: {len(survey.left_alone)}")
     for signal_id, reason in survey.left_alone.items():

@@ -56,7 +56,8 @@ def _draw_timeline(run: Run, found: dict[str, Any], arguments: Namespace, folder
     if signal_id not in run.roads.programs:
         hint = suggestion(signal_id, list(run.roads.programs)[:20])
         raise ShingoError(f"--signal: the run has no signal {signal_id}{hint}")
-    begin_s, end_s = run.record["begin_s"], run.record["end_s"]
+    begin_s = run.record["begin_s"]
+    end_s = run.record["end_s"]
     at_s = arguments.at
     if at_s is None:
         starts_s = [lockup["start_s"] for lockup in found["lockups"]]

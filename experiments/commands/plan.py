@@ -25,7 +25,8 @@ def main(arguments: Namespace) -> None:
         arguments.periods = HOURLY
     if arguments.seeds < 1:
         raise ShingoError(f"--seeds: must be at least 1, not {arguments.seeds}")
-    if (words := network_words(source)) and arguments.sample:
+    words = network_words(source)
+    if words and arguments.sample:
         raise ShingoError(f"{source}: --sample writes a table, so name a .csv file")
     words = words or ["network=corridor", f"network.table={quote(source)}"]
     folder = prepare(arguments, "corridor.csv")

@@ -48,7 +48,9 @@ def repeated(run: Run, record: str, folder: Path, config_dir: Path | None) -> Ru
         raise ShingoError(
             f"{run.folder}: it has no {record}, and cannot be repeated: {error}"
         ) from None
-    if (before_s := run.metrics["delay_s"] or 0) != (now_s := again.metrics["delay_s"] or 0):
+    before_s = run.metrics["delay_s"] or 0
+    now_s = again.metrics["delay_s"] or 0
+    if before_s != now_s:
         print(
             f"Warning: the code or the inputs have changed since {run.folder.name}. The repeat "
             f"shows a delay of {now_s:.1f} s, where it had {before_s:.1f} s."

@@ -11,7 +11,8 @@ from experiments.sweeps.plan import asks_for_sweep
 
 
 def main(arguments: Namespace) -> None:
-    overrides, config_dir = arguments.overrides, arguments.config_dir
+    overrides = arguments.overrides
+    config_dir = arguments.config_dir
     composer = Composer(config_dir)
     if arguments.cfg:
         composed = composer.compose([tolerant(override, is_sweep=False) for override in overrides])
@@ -21,11 +22,13 @@ def main(arguments: Namespace) -> None:
         done = len(result.runs) - len(result.failures)
         print(f"{done} of {len(result.runs)} runs are complete ({result.reused} were reused)")
         for run in result.runs:
-            if run.is_complete and (found := problems(run)):
+            found = problems(run) if run.is_complete else {}
+            if found:
                 print(f"Warning: {' and '.join(found)} in {run.folder}")
         for sentence in idle_keys([run for run in result.runs if run.is_complete]):
             print(f"Note: {sentence}")
-        if cut := sum(run.is_complete and cut_warning(run) is not None for run in result.runs):
+        cut = sum(run.is_complete and cut_warning(run) is not None for run in result.runs)
+        if cut:
             print(
                 f"Warning: in {cut} runs the end cuts off enough delay to change a comparison; "
                 "set sim.drain=true"

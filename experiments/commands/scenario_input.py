@@ -46,9 +46,8 @@ def spec_of(source: Path, arguments: Namespace) -> RunSpec:
 
 def roads_of(spec: RunSpec, folder: Path) -> tuple[Roads, list[str]]:
     """The network, and what was guessed. A lone network file needs no demand for this."""
-    if isinstance(files := spec.network, LooseFiles) and not (
-        files.routes or files.additional or files.counts
-    ):
+    files = spec.network
+    if isinstance(files, LooseFiles) and not (files.routes or files.additional or files.counts):
         return read_roads(files.path), []
     scenario = build_scenario(spec.network, spec.settings, folder)
     return scenario.roads, [*spec.network.notices(), *scenario.notices]

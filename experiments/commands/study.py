@@ -3,11 +3,12 @@
 from argparse import Namespace
 from pathlib import Path
 
-from experiments.studies.study import run_study
+from experiments.studies.running import run_study
 
 
 def main(arguments: Namespace) -> None:
-    folder = arguments.out or Path("outputs", arguments.name + "_quick" * arguments.quick)
+    name = Path(arguments.name).stem
+    folder = arguments.out or Path("outputs", f"{name}_quick" if arguments.quick else name)
     study = run_study(
         arguments.name, folder, arguments.quick, arguments.overrides, arguments.config_dir
     )

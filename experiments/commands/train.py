@@ -12,11 +12,13 @@ def main(arguments: Namespace) -> None:
     folder: Path = arguments.out
     if not 0 < arguments.minutes < 1e6:
         raise ShingoError(f"--minutes: must be above 0, not {arguments.minutes:g}")
-    if (model_file := folder / "model.zip").exists():
+    model_file = folder / "model.zip"
+    if model_file.exists():
         raise ShingoError(f"{model_file}: it exists already; choose another --out")
     with missing_extra("train", "shingo train"):
         from experiments.learning.training import train
-    period_s, budget_s = arguments.period_s, 60 * arguments.minutes
+    period_s = arguments.period_s
+    budget_s = 60 * arguments.minutes
     options = {"pad_to": arguments.pad_to, "reward": arguments.reward, "period_s": period_s}
     env = parallel_env(*arguments.overrides, **options, config_dir=arguments.config_dir)
     try:

@@ -16,11 +16,10 @@ from analysis.figures.tuning import plot_trials, rows_for
 from analysis.reports.document import Document
 from analysis.reports.tables import Table, number
 from analysis.run_folder import Run, json_text
-from analysis.statistics import mean_interval
+from analysis.statistics import FIRST_REPORTED_SEED, mean_interval
 from experiments.config.composition import SEARCH, Composer
 from experiments.config.spec import instantiate
 from experiments.config.words import as_words
-from experiments.studies.study import FIRST_REPORTED_SEED
 from experiments.sweeps.plan import expand
 from experiments.sweeps.search_space import search_space
 from experiments.sweeps.tuning import Trial, Tuning, best_of
@@ -39,7 +38,8 @@ _BOUNDS = {
 
 def main(arguments: Namespace) -> None:
     for name, bounds in _BOUNDS.items():
-        if (value := getattr(arguments, name)) is not None:
+        value = getattr(arguments, name)
+        if value is not None:
             bounds.check(value, "--" + name.replace("_", "-"))
     composer = Composer(arguments.config_dir)
     scenarios = _scenarios(composer, arguments.overrides, arguments.slice_s)
@@ -50,7 +50,8 @@ def main(arguments: Namespace) -> None:
     folder = (arguments.out or Path("outputs", f"tune_{controller['name']}")).absolute()
 
     def report(done: Sequence[Trial]) -> None:
-        best, dropped = best_of(done), sum(trial.is_dropped for trial in done)
+        best = best_of(done)
+        dropped = sum(trial.is_dropped for trial in done)
         print(
             f"{len(done)} of {arguments.trials} trials, {dropped} dropped early; the best has "
             f"{best.ratio:.3f} of the defaults' delay",
@@ -78,7 +79,8 @@ def main(arguments: Namespace) -> None:
     del tuned["name"]
     text = yaml.safe_dump(tuned, allow_unicode=True, sort_keys=False)
     (folder / "best.yaml").write_text(f"# {verdict}\n{text}", encoding="utf-8")
-    if failed := [trial for trial in trials if trial.failure]:
+    failed = [trial for trial in trials if trial.failure]
+    if failed:
         print(
             f"Warning: {len(failed)} trials failed; trial {failed[0].number}: {failed[0].failure}"
         )
@@ -97,10 +99,12 @@ def _scenarios(composer: Composer, words: Sequence[str], slice_s: float | None) 
             f"controller: tune one controller at a time; its ranges go under {SEARCH}"
         )
     for scenario, config in zip(scenarios, configs, strict=True) if slice_s else ():
-        begin_s, end_s = 0.0, config["sim"]["end"]
+        begin_s = 0.0
+        end_s = config["sim"]["end"]
         if config["network"]["_target_"].endswith(SumoConfig.__name__):
             loaded = instantiate(config["network"], "network", (SumoConfig,)).load()
-            begin_s, end_s = loaded.begin_s, end_s or loaded.end_s
+            begin_s = loaded.begin_s
+            end_s = end_s or loaded.end_s
         scenario.append(f"sim.end={min(begin_s + (slice_s or 0), end_s or math.inf)}")
     return scenarios
 
@@ -145,7 +149,8 @@ def _on_fresh_seeds(
     where = f"On fresh seeds {seeds[0]} to {seeds[-1]}"
     figures: dict[str, Any] = {"seeds": list(seeds), "ratio": ratio, "low": low, "high": high}
     if n < len(seeds):
-        verdict, figures = f"{where} some runs locked up, so no gain can be stated.", {}
+        verdict = f"{where} some runs locked up, so no gain can be stated."
+        figures = {}
     elif before[0] == after[0]:
         verdict = "No trial beat the defaults."
     else:
@@ -183,5 +188,6 @@ def _write_trials(page: Document, trials: Sequence[Trial], best: Trial) -> None:
     caption = "Each trial's delay over the defaults', on the tuning seeds that it ran."
     height = 0.5 + 1.7 * rows_for(len(best.values))
     with page.figure("trials", caption, columns=2, height_inches=height) as figure:
-        values, ratios = [t.values for t in trials], [t.ratio for t in trials]
+        values = [t.values for t in trials]
+        ratios = [t.ratio for t in trials]
         plot_trials(figure, values, ratios, [t.is_dropped for t in trials], best.number)

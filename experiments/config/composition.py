@@ -71,7 +71,8 @@ class Composer:
         with self._plain_errors():
             HydraConfig.instance().set_config(composed)
             config = {str(key): _plain(composed[key]) for key in composed if key != "hydra"}
-        if "experiment" in config and (choice := composed.hydra.runtime.choices.get("experiment")):
+        choice = composed.hydra.runtime.choices.get("experiment")
+        if "experiment" in config and choice:
             raise ShingoError(
                 f"{self._file('experiment', choice)}: it must begin with `# @package _global_`, "
                 "or its keys end up under `experiment`"
@@ -94,7 +95,8 @@ class Composer:
         if not OmegaConf.is_interpolation(sweep, "subdir") and not sweep.subdir:
             return ""
         exact = self.compose(overrides)
-        exact.hydra.job.num, exact.hydra.job.id = number, str(number)
+        exact.hydra.job.num = number
+        exact.hydra.job.id = str(number)
         return self.hydra_value(exact, "sweep.subdir")
 
     def hydra_value(self, composed: DictConfig, key: str) -> str:
@@ -135,13 +137,14 @@ class Composer:
 
     def _unknown_key(self, key: str, overrides: Sequence[str]) -> str:
         chosen = [word for word in overrides if word.partition("=")[0] in GROUPS]
-        group, hint = key.partition(".")[0], ""
+        group = key.partition(".")[0]
+        hint = ""
         with suppress(HydraException, ShingoError):
             known = self.keys(self.compose(chosen))
             if group in GROUPS[:-1] and key not in known:
                 options = (f"{group}={choice}" for choice in self.choices(group))
                 owners = [word for word in options if key in self._keys_with(word)]
-                hint = f"; it needs {' or '.join(owners)}" * bool(owners)
+                hint = f"; it needs {' or '.join(owners)}" if owners else ""
             same_name = [own for own in known if own.endswith(f".{key.rpartition('.')[2]}")]
             hint = (
                 hint
@@ -167,13 +170,16 @@ class Composer:
         text = str(error) or str(error.__cause__)
         if isinstance(error, UnicodeDecodeError):
             return self._not_utf8(error)
-        if found := re.search(r"Could not find '([\w/]+)/([^']+)'", text):
+        found = re.search(r"Could not find '([\w/]+)/([^']+)'", text)
+        if found:
             return self._no_such_choice(found[1], found[2])
-        if found := re.search(r"Could not override '([^']+)'", text):
+        found = re.search(r"Could not override '([^']+)'", text)
+        if found:
             is_typed = any(word.startswith(f"{found[1]}=") for word in overrides)
             if is_typed and found[1] not in GROUPS:
                 return self._unknown_key(found[1], overrides)
-        if found := re.search(r"Ambiguous value for argument '(.+)'", text):
+        found = re.search(r"Ambiguous value for argument '(.+)'", text)
+        if found:
             return f"{found[1]}: add -m to sweep over these values, or quote them to mean one"
         first_paragraph = text.split("\n\n")[0].split("\nSee http")[0]
         return " ".join(first_paragraph.split())

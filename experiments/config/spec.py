@@ -159,16 +159,21 @@ def _build(
     target = str(node.get("_target_", ""))
     texts = [value for key, value in node.items() if isinstance(value, str) and key != "name"]
     texts += [inner["_target_"] for inner in _nested(node).values()]
-    built, own = None, None
+    built = None
+    own: dict[str, Source] | None = None
     # Importing a module can change `sys.path`, and so bring more of its imports to light.
-    while own != (own := user_code.read_sources(target, texts, {**pinned, **sources})):
+    while True:
+        needed = user_code.read_sources(target, texts, {**pinned, **sources})
+        if needed == own:
+            break
+        own = needed
         sources |= own
         user_code.use(dict(sources))
         built = instantiate(node, group, bases)
     absolute = {key: str(path) for key, path in _paths(built).items() if key in node}
     config[group] = {**node, **absolute, "name": str(node["name"])}
-    hashes = {str(path): hashlib.sha256(text).hexdigest() for path, text in own.values()}
-    is_known = _is_ours(type(built)) or type(built).__module__ in own
+    hashes = {str(path): hashlib.sha256(text).hexdigest() for path, text in needed.values()}
+    is_known = _is_ours(type(built)) or type(built).__module__ in needed
     if not is_known or any(text.startswith(("__main__.", "__main__:")) for text in texts):
         hashes[f"{UNIDENTIFIED} of the {group}"] = occasion
     return built, hashes
@@ -239,7 +244,8 @@ def instantiate(node: Mapping[str, Any], group: str, bases: tuple[type, ...]) ->
     if not (isinstance(cls, type) and issubclass(cls, bases)):
         names = " or ".join(base.__name__ for base in bases)
         raise ShingoError(f"{group}._target_: {node['_target_']} is not a subclass of {names}")
-    if missing := sorted(getattr(cls, "__abstractmethods__", ())):
+    missing = sorted(getattr(cls, "__abstractmethods__", ()))
+    if missing:
         raise ShingoError(f"{group}._target_: {cls.__name__} must define {missing[0]}()")
     values = {key: value for key, value in node.items() if key not in ("_target_", "name")}
     for key, inner in _nested(node).items():

@@ -66,7 +66,8 @@ def locate(name: str, also_installed: str = "") -> ModuleSpec | None:
             return None
         # By its last name alone, since a namespace package would look for its imported parent.
         spec = PathFinder.find_spec(part, _folders_of(spec))
-    if spec is None or not (place := spec.origin or next(iter(_folders_of(spec)), None)):
+    place = spec and (spec.origin or next(iter(_folders_of(spec)), None))
+    if not place:
         return None
     return spec if top == also_installed or is_users_file(Path(place)) else None
 
@@ -78,9 +79,11 @@ def read_sources(target: str, names: Iterable[str], pinned: Sources) -> dict[str
     """
     package = target.partition(".")[0]
     found: dict[str, Source] = {}
-    pending, seen = [target, *(name for name in names if _DOTTED.fullmatch(name))], set()
+    pending = [target, *(name for name in names if _DOTTED.fullmatch(name))]
+    seen = set()
     while pending:
-        if (name := pending.pop().partition(":")[0]) in seen or not name:
+        name = pending.pop().partition(":")[0]
+        if name in seen or not name:
             continue
         seen.add(name)
         pending.append(name.rpartition(".")[0])
@@ -157,7 +160,8 @@ def _names_in(tree: ast.AST, package: str, with_texts: bool) -> Iterator[str]:
 
 class _Loader(SourceFileLoader):
     def __init__(self, name: str, all_sources: Sources) -> None:
-        self.source, self.all_sources = all_sources[name], all_sources
+        self.source = all_sources[name]
+        self.all_sources = all_sources
         super().__init__(name, str(self.source.path))
 
     def create_module(self, spec: ModuleSpec) -> ModuleType | None:

@@ -62,7 +62,7 @@ def overrides(values: Mapping[str, Any], is_sweep: bool = False) -> list[str]:
         is_choice = key in GROUPS or "/" in key
         texts = (x if is_choice and isinstance(x, str) else _written(x, key) for x in options)
         # Hydra adds entries to a mapping only when it is forced to.
-        force = "++" * (isinstance(options[0], Mapping) and not key.startswith("+"))
+        force = "++" if isinstance(options[0], Mapping) and not key.startswith("+") else ""
         words.append(f"{force}{key}={','.join(texts)}")
     return words
 

@@ -94,7 +94,8 @@ class Learners(Controller, Planner):
         lights = self._sumo.trafficlight
         states = {name: lights.getRedYellowGreenState(name) for name in lights.getIDList()}
         # The map is sent once.
-        roads, self._unsent_roads = self._unsent_roads, None
+        roads = self._unsent_roads
+        self._unsent_roads = None
         return Snapshot(list(map(vehicle.getPosition, names)), states, roads)
 
     def _collect(self) -> None:
@@ -104,7 +105,8 @@ class Learners(Controller, Planner):
         elapsed_s = max(now_s - self._collected_s, 0.0)
         self._collected_s = now_s
         for name, observation in self._observations.items():
-            if waiting := observation.pedestrians.sum():
+            waiting = observation.pedestrians.sum()
+            if waiting:
                 self._meter.add(name, waiting * elapsed_s)
 
     def state(self, metrics: dict[str, Any] | None = None) -> State:

@@ -8,7 +8,8 @@ from torch import nn
 
 from controllers.policy.features import CAN_CHANGE_TO, EXISTS, IS_PRESENT
 
-_HIDDEN, _CODE = 64, 32
+_HIDDEN = 64
+_CODE = 32
 _INPUT_GAIN = 3.0  # most features are well below 1
 _FIRST_LOGIT = -2.0  # of a change, against 0 for keeping the phase
 _LOGIT_GAIN = 4.0  # so that choices can become sharp within a short training
@@ -23,7 +24,8 @@ class _PhaseLayers(nn.Module):  # type: ignore[misc]
         self.encode = nn.Sequential(
             nn.Linear(CAN_CHANGE_TO + 1, _HIDDEN), nn.ReLU(), nn.Linear(_HIDDEN, _CODE), nn.ReLU()
         )
-        self.own, self.junction = nn.Linear(_CODE, _HIDDEN), nn.Linear(2 * _CODE, _HIDDEN)
+        self.own = nn.Linear(_CODE, _HIDDEN)
+        self.junction = nn.Linear(2 * _CODE, _HIDDEN)
 
     def forward(self, rows: torch.Tensor) -> torch.Tensor:
         codes = self.encode(_INPUT_GAIN * rows) * rows[..., EXISTS, None]
@@ -35,8 +37,11 @@ class _PhaseLayers(nn.Module):  # type: ignore[misc]
 class _ActorCritic(nn.Module):  # type: ignore[misc]
     def __init__(self, phases: int) -> None:
         super().__init__()
-        self.latent_dim_pi, self.latent_dim_vf = phases, _HIDDEN
-        self.actor, self.critic, self.logit = _PhaseLayers(), _PhaseLayers(), nn.Linear(_HIDDEN, 1)
+        self.latent_dim_pi = phases
+        self.latent_dim_vf = _HIDDEN
+        self.actor = _PhaseLayers()
+        self.critic = _PhaseLayers()
+        self.logit = nn.Linear(_HIDDEN, 1)
         for weights in self.logit.parameters():
             nn.init.zeros_(weights)
 

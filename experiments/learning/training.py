@@ -18,7 +18,8 @@ from experiments.learning.phase_network import PhasePolicy
 _REWARD_SCALE = 0.1  # brings a busy junction's delay per second near −1
 _HORIZON_S = 40.0  # over which later rewards fade
 _RETURN_S = 15.0  # over which real rewards give way to the critic's estimate
-_BATCH, _ACTIONS_PER_UPDATE = 256, 1024
+_BATCH = 256
+_ACTIONS_PER_UPDATE = 1024
 
 
 class SharedPolicyEnv(VecEnv):  # type: ignore[misc]
@@ -28,7 +29,9 @@ class SharedPolicyEnv(VecEnv):  # type: ignore[misc]
 
     def __init__(self, env: AllSignalsEnv, reward_scale: float) -> None:
         self._reward_scale = reward_scale
-        self.env, self.delays_s, first = env, list[float](), env.possible_agents[0]
+        self.env = env
+        self.delays_s = list[float]()
+        first = env.possible_agents[0]
         super().__init__(
             len(env.possible_agents), env.observation_space(first), env.action_space(first)
         )
@@ -42,8 +45,10 @@ class SharedPolicyEnv(VecEnv):  # type: ignore[misc]
 
     def step_wait(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[dict[str, Any]]]:
         seen, by_signal, _, truncated, infos = self.env.step(self._actions)
-        vectors, extras = np.array(list(seen.values())), [dict[str, Any]() for _ in seen]
-        rewards, ends = list(by_signal.values()), list(truncated.values())
+        vectors = np.array(list(seen.values()))
+        extras = [dict[str, Any]() for _ in seen]
+        rewards = list(by_signal.values())
+        ends = list(truncated.values())
         if all(ends):
             self.delays_s.append(next(iter(infos.values()))["metrics"]["delay_s"] or 0.0)
             extras = [{"terminal_observation": x, "TimeLimit.truncated": True} for x in vectors]

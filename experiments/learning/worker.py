@@ -43,7 +43,8 @@ def serve(trainer: Connection) -> None:
             trainer.send(str(error))
             continue
         own_task = replace(task, only_watches=start.only_watches)
-        if crash := processes.Child(functools.partial(_play, own_task, spec, trainer)).wait():
+        crash = processes.Child(functools.partial(_play, own_task, spec, trainer)).wait()
+        if crash:
             trainer.send(crash)
 
 

@@ -5,10 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from analysis.collection import load_runs
-from analysis.statistics import mean_interval
+from analysis.statistics import FIRST_REPORTED_SEED, mean_interval
 from experiments.config.composition import Composer
 from experiments.config.words import quote
-from experiments.studies.study import FIRST_REPORTED_SEED
 from experiments.sweeps.sweep import run_sweep
 
 

@@ -39,12 +39,13 @@ def draw(page: Document, period: Period, context: Context, speed_share: float, s
     for k, route in enumerate(_main_routes(period.routes, ways, programs), start=1):
         lines = list(_stop_lines(route, ways, programs, context))
         ends = f"from {lines[0].program.signal_id} to {lines[-1].program.signal_id}"
-        name = suffix + f"_{k}" * (k > 1)
+        name = f"{suffix}_{k}" if k > 1 else suffix
         caption = f"Greens on the route {ends}, and lone cars that pass the first."
         with page.figure(f"time_space{name}", caption, height_inches=3) as figure:
             _time_space(figure.subplots(), lines, speed_share)
         if k == 1:
-            shown, lanes = lines[:_MOST_PANELS], period.predict(period.programs).lanes
+            shown = lines[:_MOST_PANELS]
+            lanes = period.predict(period.programs).lanes
             caption = f"Queues in a mean cycle on the route {ends}, per lane. The green is shaded."
             with page.figure(
                 f"queues{name}", caption, height_inches=0.8 + 0.5 * len(shown)
@@ -92,7 +93,8 @@ def _stop_lines(
         if c.signal_id and c.signal_id in programs:
             yield _Line(c, programs[c.signal_id], position_m, free_s)
         for lane in (*context.roads.lanes_inside(c), c.target):
-            position_m, free_s = position_m + lane.length_m, free_s + lane.length_m / lane.speed_mps
+            position_m = position_m + lane.length_m
+            free_s = free_s + lane.length_m / lane.speed_mps
 
 
 def _greens(line: _Line) -> list[tuple[float, float]]:
@@ -100,7 +102,8 @@ def _greens(line: _Line) -> list[tuple[float, float]]:
 
 
 def _time_space(ax: Axes, lines: Sequence[_Line], speed_share: float) -> None:
-    first, end_s = lines[0], 0.0
+    first = lines[0]
+    end_s = 0.0
     positions_m = [line.position_m - first.position_m for line in lines]
     start_s, length_s = max(_greens(first), key=lambda green: green[1])
     for time_s in start_s % first.program.cycle_s + np.linspace(0.1, 0.9, _CARS) * length_s:

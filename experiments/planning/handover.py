@@ -42,7 +42,8 @@ class Handover:
         self, composer: Composer, words: Sequence[str], periods: str | None, scratch: Path
     ) -> None:
         spec = make_spec(composer.resolve(composer.compose(words)), composer.code_dirs)
-        planner, sim = spec.controller, spec.settings.sim
+        planner = spec.controller
+        sim = spec.settings.sim
         if not isinstance(planner, Planner):
             raise ShingoError("a plan needs a fixed-time controller, such as clayton or maxband")
         self._judge = planner if isinstance(planner, Clayton) else _usual_judge(composer, planner)
@@ -54,7 +55,8 @@ class Handover:
             raise ShingoError("the network has no signal to plan")
         self._corridor = spec.network if isinstance(spec.network, Corridor) else None
         self._names: dict[str, str] = {}
-        if corridor := self._corridor:
+        corridor = self._corridor
+        if corridor:
             self._names = {
                 i: j.name for i, j in zip(corridor.signal_ids, corridor.counts, strict=True)
             }
@@ -73,11 +75,12 @@ class Handover:
             or not self._periods[0].programs
         ):
             raise ShingoError("a plan needs a fixed-time controller, such as clayton or maxband")
-        if changing := [
+        changing = [
             i
             for i, s in self._context.signals.items()
             if s.program.kind != "static" or i in self._scenario.roads.timetabled
-        ]:
+        ]
+        if changing:
             self.notices.append(
                 f"{len(changing)} of the signals in use adapt or follow a timetable. The "
                 "prediction takes their first program at its nominal durations"
@@ -104,20 +107,22 @@ class Handover:
 
     def warnings(self) -> list[str]:
         return [
-            f"{period.name}: " * (len(self._parts) > 1) + warning
+            f"{period.name}: {warning}" if len(self._parts) > 1 else warning
             for period, part in zip(self._periods, self._parts, strict=True)
             for warning in part["warnings"]
         ]
 
     def sentences(self) -> list[str]:
-        after_s, before_s = self._mean("delay_s"), self._mean("delay_before_s")
+        after_s = self._mean("delay_s")
+        before_s = self._mean("delay_before_s")
         found = [f"Predicted delay per trip: {after_s:.1f} s"]
         found[0] += (
             f", against {before_s:.1f} s before ({after_s / before_s - 1:+.0%})."
             if self._has_before and before_s
             else "."
         )
-        if checked := self.checked:
+        checked = self.checked
+        if checked:
             after, before, change = (
                 number(
                     *(
@@ -140,7 +145,8 @@ class Handover:
         tables = []
         for period, part in zip(self._periods, self._parts, strict=True):
             cycles = " and ".join(map(str, sorted({row["cycle_s"] for row in part["signals"]})))
-            caption = f"From {period.name}. " * (len(self._parts) > 1) + (
+            when = f"From {period.name}. " if len(self._parts) > 1 else ""
+            caption = when + (
                 f"Cycle {cycles} s. Predicted wait {part['wait_s_per_h']:,.0f} s per hour, "
                 f"against {part['wait_without_offsets_s_per_h']:,.0f} under {_NO_OFFSETS}."
             )
@@ -167,12 +173,13 @@ class Handover:
         from experiments.planning.diagrams import draw
         from experiments.planning.timing_sheets import write_timing_sheets
 
-        page, tables = Document(folder, "Signal plan"), self.tables()
+        page = Document(folder, "Signal plan")
+        tables = self.tables()
         notes = [f"Warning: {x}." for x in self.warnings()] + [f"Note: {x}." for x in self.notices]
         for text in (*self.sentences(), *notes):
             page.paragraph(text)
         for k, (period, table) in enumerate(zip(self._periods, tables, strict=True), start=1):
-            suffix = f"_period{k}" * (len(tables) > 1)
+            suffix = f"_period{k}" if len(tables) > 1 else ""
             page.table(f"plan{suffix}", table)
             draw(page, period, self._context, self._judge.speed_share, suffix)
         write_timing_sheets(

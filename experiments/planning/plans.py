@@ -115,10 +115,12 @@ def period_bounds_s(text: str | None, begin_s: float, end_s: float | None) -> li
 
 def clock(time_s: float) -> str:
     minutes, seconds = divmod(round(time_s), 60)
-    return f"{minutes // 60}:{minutes % 60:02}" + f":{seconds:02}" * bool(seconds)
+    clock = f"{minutes // 60}:{minutes % 60:02}"
+    return f"{clock}:{seconds:02}" if seconds else clock
 
 
 def _seconds(text: str) -> float:
-    if not (found := re.fullmatch("([0-9]{1,4}):([0-5][0-9])", text.strip())):
+    found = re.fullmatch("([0-9]{1,4}):([0-5][0-9])", text.strip())
+    if not found:
         raise ShingoError(f"--periods: {text!r} is not a time such as 7:30")
     return 3600.0 * int(found[1]) + 60 * int(found[2])

@@ -16,9 +16,12 @@ from networks.sumo_files.programs import Program
 def summarise(
     period: Period, context: Context, names: Mapping[str, str], is_corridor: bool
 ) -> dict[str, Any]:
-    before, after = period.predict([]), period.predict(period.programs)
+    before = period.predict([])
+    after = period.predict(period.programs)
     together = period.predict(period.without_offsets)
-    lanes_before, lanes, turns = _by_signal(before), _by_signal(after), turn_flows(period.routes)
+    lanes_before = _by_signal(before)
+    lanes = _by_signal(after)
+    turns = turn_flows(period.routes)
     rows: list[dict[str, Any]] = [
         {
             "signal": (name := program.signal_id),

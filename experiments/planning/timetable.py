@@ -30,7 +30,8 @@ def write_plan(path: Path, periods: Sequence[Period], scenario: Scenario, contex
 def _timetable(
     plans: list[tuple[float, Program]], scenario: Scenario, context: Context
 ) -> Iterator[Element]:
-    switches, signal = plans[:1], context.signals[plans[0][1].signal_id]
+    switches = plans[:1]
+    signal = context.signals[plans[0][1].signal_id]
     for begin_s, program in plans[1:]:
         since_s, old = switches[-1]
         if program != old:

@@ -80,7 +80,8 @@ def _add_plan(
     turns: TurnFlows,
     context: Context,
 ) -> None:
-    steps, flows_vph = program.steps, connection_flows(signal, turns)
+    steps = program.steps
+    flows_vph = connection_flows(signal, turns)
     add_row(sheet, [""])
     add_row(sheet, ["Period", period], bold=True)
     add_row(sheet, ["Cycle (s)", program.cycle_s])
@@ -120,4 +121,5 @@ def _add_plan(
         add_row(sheet, [*row, *letters])
         for column, letter in enumerate(letters, start=len(row) + 1):
             cell = sheet.cell(sheet.max_row, column)
-            cell.fill, cell.alignment = _FILLS.get(letter, _FILLS["r"]), _CENTRED
+            cell.fill = _FILLS.get(letter, _FILLS["r"])
+            cell.alignment = _CENTRED

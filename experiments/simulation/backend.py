@@ -55,7 +55,8 @@ def running(
         if type(error).__name__ not in ("TraCIException", "FatalTraCIError"):
             raise
         frames = traceback.extract_tb(error.__traceback__)
-        if own := [frame for frame in frames if frame.name in ("decide", "programs")]:
+        own = [frame for frame in frames if frame.name in ("decide", "programs")]
+        if own:
             raise ShingoError(f"{own[-1].filename}, line {own[-1].lineno}: {_NO_TRACI}") from None
         printed = log.read_text(encoding="utf-8", errors="replace")
         if "Error: " not in printed and not any(n in printed for n in sumo_tools.SYSTEM_LIBRARIES):
@@ -87,7 +88,8 @@ def light_switch(sumo: Sumo) -> Callable[[str, str], None]:
     With `setRedYellowGreenState` alone SUMO would take a red to be for ever, and discard vehicles
     that enter too fast to stop for it. So the state is followed by a green that never comes.
     """
-    lights, known = sumo.trafficlight, set()
+    lights = sumo.trafficlight
+    known = set()
 
     def show(signal_id: str, state: str) -> None:
         if signal_id not in known:
@@ -154,7 +156,7 @@ def _traci(arguments: Sequence[str], gui: bool, log: Path) -> Iterator[Sumo]:
         raise ShingoError("sim.gui: there is no screen (DISPLAY is not set)")
     port = getFreeSocketPort()
     program = sumo_tools.binary("sumo-gui" if gui else "sumo")
-    words = [*arguments, *["--error-log", str(log)] * gui]
+    words = [*arguments, "--error-log", str(log)] if gui else list(arguments)
     with log.open("ab") as file:
         process = subprocess.Popen(
             [str(program), *words, "--remote-port", str(port)],

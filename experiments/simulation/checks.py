@@ -18,6 +18,8 @@ _NO_BEARING = re.compile(
     r"|SUMO_HOME|total messages of type|is deprecated|[Pp]roj"
 )
 
+_MORE_OF_A_KIND = " There are more of this kind in sumo.log."
+
 
 def check_scenario(scenario: Scenario, end_s: float | None, warmup_s: float) -> None:
     if end_s is not None and end_s <= scenario.begin_s:
@@ -43,7 +45,8 @@ def thins_demand(scenario: Scenario) -> bool:
 
 
 def scenario_notices(scenario: Scenario, takes_over: bool) -> list[str]:
-    options, notices = scenario.options, []
+    options = scenario.options
+    notices = []
     for key in ("max-depart-delay", "max-num-teleports"):
         if not options.get(key, "-1").startswith("-"):
             notices.append(f"{key} is ignored, as it would drop demand")
@@ -58,11 +61,13 @@ def scenario_notices(scenario: Scenario, takes_over: bool) -> list[str]:
 def read_log(log: Path, scenario: Scenario, explained: Callable[[str], str]) -> list[str]:
     """A notice for each kind of warning. Refuses a run in which SUMO gave up on some demand."""
     text = explained(log.read_text(encoding="utf-8", errors="replace"))
-    if found := re.search(r"should be sorted by departure time, ignoring '(.*)'", text):
+    found = re.search(r"should be sorted by departure time, ignoring '(.*)'", text)
+    if found:
         raise ShingoError(f"{scenario.config_file}: SUMO ignored {found[1]}; {_SORT}")
     is_tolerated = is_true(scenario.options.get("ignore-route-errors"))
-    if (errors := re.findall(r"^Error: (.*)", text, re.MULTILINE)) and not is_tolerated:
-        more = f" There are {len(errors) - 1} more." * (len(errors) > 1)
+    errors = re.findall(r"^Error: (.*)", text, re.MULTILINE)
+    if errors and not is_tolerated:
+        more = f" There are {len(errors) - 1} more." if len(errors) > 1 else ""
         raise ShingoError(
             f"SUMO left out part of the scenario: {errors[0]}{more} Correct it, or set "
             "<ignore-route-errors> to let SUMO go on as best it can"
@@ -75,6 +80,6 @@ def read_log(log: Path, scenario: Scenario, explained: Callable[[str], str]) -> 
             counts[kind] += 1
             examples.setdefault(kind, message)
     return [
-        f"SUMO warns: {message}" + " There are more of this kind in sumo.log." * (counts[kind] > 1)
+        f"SUMO warns: {message}" + (_MORE_OF_A_KIND if counts[kind] > 1 else "")
         for kind, message in list(examples.items())[:_MOST_WARNINGS]
     ]

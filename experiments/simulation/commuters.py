@@ -69,7 +69,8 @@ class Commuters:
         taken_s = best_s = 0.0
         for known in self._router.alternatives(list(free.values()), self._write_times(out, end_s)):
             costs_s = [float(route.attrib["cost"]) for route in known.iter("route")]
-            taken_s, best_s = taken_s + costs_s[0], best_s + min(costs_s)
+            taken_s = taken_s + costs_s[0]
+            best_s = best_s + min(costs_s)
             saving = 1 - min(costs_s) / (costs_s[0] or 1)
             # Those who would gain little mostly stay, or all would swing between two routes.
             if may_change and self._rng.random() < min(10 * saving, 1) / (len(self.gaps) + 2):
@@ -108,7 +109,8 @@ class Commuters:
         return dict(zip(names, self._roads.graph.tolls_s(flows_vph).tolist(), strict=True))
 
     def _write_times(self, out: Path, end_s: float) -> Path:
-        roads, begin_s = self._scenario.roads, self._scenario.begin_s
+        roads = self._scenario.roads
+        begin_s = self._scenario.begin_s
         met_s: dict[tuple[int, str], list[float]] = defaultdict(list)
         for journey in outputs.read_journeys(out / run_folder.ROUTES):
             times_s = [journey.depart_s, *journey.exits_s, end_s]
@@ -118,7 +120,8 @@ class Commuters:
                     met_s[int((times_s[k] - begin_s) // _INTERVAL_S), edge].append(
                         times_s[k + 1] - times_s[k]
                     )
-        kept, intervals = min(_MEMORY, len(self.gaps) / (len(self.gaps) + 1)), defaultdict(list)
+        kept = min(_MEMORY, len(self.gaps) / (len(self.gaps) + 1))
+        intervals = defaultdict(list)
         tolls_s = self._tolls_s()
         for k, edge in sorted(met_s.keys() | self._expected_s.keys()):
             lane = roads.edges[edge].lanes[-1]

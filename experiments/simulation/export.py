@@ -36,7 +36,8 @@ def export_run(run: Run, folder: Path) -> Path:
     network: Network = instantiate(run.config["network"], "network", (Network,))
     settings = settings_of(run.config)
     for file in filter(None, [*network.input_files(), settings.signals.programs]):
-        if run.record["input_hashes"].get(str(file), digest := file_hash(file)) != digest:
+        digest = file_hash(file)
+        if run.record["input_hashes"].get(str(file), digest) != digest:
             raise ShingoError(f"{file}: it has changed since the run")
     if run.record.get("moved_from_wrong_lanes"):
         print("Note: plain SUMO will not move vehicles out of wrong lanes, as this run did")

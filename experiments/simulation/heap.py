@@ -29,8 +29,10 @@ def holes_filled() -> Iterator[None]:
         yield
         return
     libc.malloc.restype = libc.sbrk.restype = ctypes.c_void_p
-    libc.malloc.argtypes, libc.sbrk.argtypes = [ctypes.c_size_t], [ctypes.c_ssize_t]
-    libc.free.argtypes, libc.free.restype = [ctypes.c_void_p], None
+    libc.malloc.argtypes = [ctypes.c_size_t]
+    libc.sbrk.argtypes = [ctypes.c_ssize_t]
+    libc.free.argtypes = [ctypes.c_void_p]
+    libc.free.restype = None
     unused_from = libc.sbrk(0) - libc.mallinfo2().top_bytes
     plugs = []
     try:

@@ -113,6 +113,7 @@ def execute_apart(folder: Path, spec: RunSpec, report: ShareDone) -> Run:
     finally:
         child.stop()
     if not Run(folder).is_complete:
-        runner.record_failure(folder, reason := crash or "the process was stopped")
+        reason = crash or "the process was stopped"
+        runner.record_failure(folder, reason)
         raise ShingoError(reason)
     return Run(folder)

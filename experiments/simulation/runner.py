@@ -83,7 +83,8 @@ def prepare(folder: Path, config: Config, order: Order | None = None) -> None:
 
 def unused_folder(folder: Path) -> Path:
     """Makes the folder, or one with a number after its name if that exists."""
-    candidate, number = folder, 1
+    candidate = folder
+    number = 1
     while True:
         try:
             candidate.mkdir(parents=True)

@@ -39,7 +39,8 @@ def build_scenario(network: Network, settings: Settings, folder: Path) -> Scenar
         scenario = scaled_by_sumo(scenario, scale)
     step_s = settings.sim.step or scenario.step_s
     scenario = settings.drivers.applied(scenario, step_s, folder / "drivers")
-    if programs := settings.signals.programs:
+    programs = settings.signals.programs
+    if programs:
         scenario = replace(scenario, additional_files=(*scenario.additional_files, programs))
     return scenario
 

@@ -170,11 +170,13 @@ def _signals_in(programs: Path | None) -> set[str]:
 
 def _check_start(sumo: backend.Sumo, scenario: Scenario, programs: Sequence[Program]) -> None:
     """What was worked out from the files must be what SUMO made of them."""
-    if abs((now_s := sumo.simulation.getTime()) - scenario.begin_s) > 1e-3:
+    now_s = sumo.simulation.getTime()
+    if abs(now_s - scenario.begin_s) > 1e-3:
         raise ShingoError(
             f"{scenario.config_file}: SUMO starts at {now_s:g} s, not at {scenario.begin_s:g} s; "
             "set <begin> to that time"
         )
     for program in programs:
-        if (name := sumo.trafficlight.getProgram(program.signal_id)) != program.name:
+        name = sumo.trafficlight.getProgram(program.signal_id)
+        if name != program.name:
             raise ShingoError(f"signal {program.signal_id}: SUMO runs program {name}, not the plan")

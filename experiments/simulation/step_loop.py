@@ -49,7 +49,8 @@ def run_steps(
     sumo: Sumo, actors: Sequence[Actor], ending: Ending, record: Record, progress: Progress
 ) -> Outcome:
     """Step until the ending. A run that locks up goes on until all its demand is due."""
-    simulation, vehicle = sumo.simulation, sumo.vehicle
+    simulation = sumo.simulation
+    vehicle = sumo.vehicle
     arrived_before = _total(sumo, "vehicles.inserted") - _total(sumo, "vehicles.running")
     now_s = next_check_s = simulation.getTime()
     vehicle_ids, speeds_mps = vehicles_now(sumo)

@@ -10,21 +10,24 @@ import pandas as pd
 
 from analysis.figures import plot_time_space
 from analysis.figures.style import legend, ratio_bars
+from analysis.figures.sweeps import plot_means
 from analysis.measures.speed_changes import speed_changes
-from analysis.reports.tables import Table, number
+from analysis.reports.tables import Table, mean_text
 from analysis.run_folder import Run
-from analysis.statistics import mean_interval, ratio_interval
+from analysis.statistics import FIRST_REPORTED_SEED, mean_interval, ratio_interval
 from controllers.advice import best_ride, longest_prefix_ride
 from controllers.advice.riders import takes_advice
-from experiments.studies.study import FIRST_REPORTED_SEED, Case, Study, crossed, each
+from experiments.studies.study import Case, Study, crossed, each
 from experiments.studies.verdicts import below, mostly, never, ratio_above, ratio_below
 from networks.building.blueprint import edges_along
 from networks.errors import ShingoError
 from networks.params import Count, NonNegative, OneOrMore, Positive, Share
 from networks.tables.ride_route import RouteSignal, write_streets
 
-_MIN_KMH, _MAX_KMH = 8.0, 16.0
-_PAPERS_CYCLE_S, _PAPERS_GREEN_S = 100, 56
+_MIN_KMH = 8.0
+_MAX_KMH = 16.0
+_PAPERS_CYCLE_S = 100
+_PAPERS_GREEN_S = 56
 _SECTIONS_M = (200, 601)  # assumed; the paper's ten make about 4 km
 _Route = list[RouteSignal]
 
@@ -146,16 +149,14 @@ def _scene(
 def _ride(
     study: Study, name: str, cases: Mapping[str, Case]
 ) -> tuple[dict[str, Run], dict[str, pd.DataFrame]]:
-    folders = study.sweep(name, crossed(list(cases.values()), [{"sim.trajectories": True}]), 1)[
-        "folder"
-    ]
-    runs = {label: Run(Path(folder)) for label, folder in zip(cases, folders, strict=True)}
+    recorded = crossed(list(cases.values()), [{"sim.trajectories": True}])
+    runs = {label: own[0] for label, own in zip(cases, study.runs(name, recorded, 1), strict=True)}
     rides = {
         label: r.trips().assign(changes=pd.Series(speed_changes(r))).sort_index()
         for label, r in runs.items()
     }
     rows = [
-        [label, *(number(*mean_interval(own[k])[:2]) for k in ("stops", "duration_s", "changes"))]
+        [label, *(mean_text(own[k]) for k in ("stops", "duration_s", "changes"))]
         for label, own in rides.items()
     ]
     caption = "Means over the routes, with 95% intervals. A speed change is more than 0.5 km/h."
@@ -205,10 +206,12 @@ def _prefix_against_exact(study: Study, routes: list[_Route], signals: str) -> N
 
 def _draw_trade_off(study: Study, rides: Mapping[str, pd.DataFrame]) -> None:
     with study.page.figure("trade_off", "Stops against trip time, with 95% intervals.") as figure:
-        ax, handles = figure.subplots(), []
+        ax = figure.subplots()
+        handles = []
         for (name, own), marker in zip(rides.items(), cycle("osD^v<>PX")):
             x = ratio_interval(own["duration_s"], rides["Unadvised"]["duration_s"])
-            y, colour = mean_interval(own["stops"]), {"A": "C0", "G": "C1"}.get(name[0], "black")
+            y = mean_interval(own["stops"])
+            colour = {"A": "C0", "G": "C1"}.get(name[0], "black")
             handles.append(
                 ax.errorbar(
                     x.value,
@@ -242,22 +245,17 @@ def _errors(study: Study, settings: Settings, advised: Case, unadvised_stops: fl
     ]
     stops = np.array([[Run(Path(f)).trips()["stops"] for f in own] for own in folders])
     labels = [f"{error:.0%}" for error in settings.speed_errors]
-    rows = [
-        [name, *(number(*mean_interval(x)[:2]) for x in own)]
-        for name, own in zip(styles, stops, strict=True)
-    ]
+    rows = [[name, *(mean_text(x) for x in own)] for name, own in zip(styles, stops, strict=True)]
     study.page.table(
         "speed_error",
         Table("Stops per ride, by the error in keeping the speed.", ["Advice", *labels], rows),
     )
     caption = "Stops against the error in keeping the advised speed, with 95% intervals."
     with study.page.figure("speed_error", caption) as figure:
-        ax, handles = figure.subplots(), []
-        for own, marker in zip(stops, "osD", strict=True):
-            means, widths, _ = zip(*map(mean_interval, own), strict=True)
-            handles.append(
-                ax.errorbar(100 * np.array(settings.speed_errors), means, widths, marker=marker)
-            )
+        ax = figure.subplots()
+        percents = 100 * np.array(settings.speed_errors)
+        marked = zip(stops, "osD", strict=True)
+        handles = [plot_means(ax, percents, own.T, marker=marker) for own, marker in marked]
         line = ax.axhline(unadvised_stops, color="0.5", ls="--")
         ax.set(xlabel="Speed error, standard deviation (%)", ylabel="Stops per ride")
         legend(
@@ -279,24 +277,19 @@ def _queues(study: Study, settings: Settings) -> None:
         "network.cycle_s": 60,
     }
     scene |= {"network.rows": 1, "network.duration_s": settings.duration_s, "advice.share": 0.3}
-    parts: tuple[tuple[Study, Case], ...] = (
-        (study, {}),
-        (study.without("advice.queue_headway_s"), {"advice.queue_headway_s": 0}),
-    )
-    ours, blind = (
-        list(
-            map(_advised_stops, part.sweep("queues", [{**scene, **own}], settings.seeds)["folder"])
-        )
-        for part, own in parts
-    )
+    (aware,) = study.runs("queues", [scene], settings.seeds)
+    ignoring = {**scene, "advice.queue_headway_s": 0}
+    (unaware,) = study.without("advice.queue_headway_s").runs("queues", [ignoring], settings.seeds)
+    ours = list(map(_advised_stops, aware))
+    blind = list(map(_advised_stops, unaware))
     study.finding(
         "Allowing for queues saves advised cars stops in traffic", "Ratio", ratio_below(ours, blind)
     )
 
 
-def _advised_stops(folder: str) -> float:
-    run = Run(Path(folder))
-    stops, share = run.trips()["stops"], run.config["advice"]["share"]
+def _advised_stops(run: Run) -> float:
+    stops = run.trips()["stops"]
+    share = run.config["advice"]["share"]
     return float(
         stops[[takes_advice(name, run.config["seed"], share) for name in stops.index]].mean()
     )

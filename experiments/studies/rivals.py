@@ -3,11 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
+from experiments.studies.claims import Claim
 from experiments.studies.study import Case
-from experiments.studies.verdicts import Evidence, ratio_below
 from networks.benchmarks import publications
 from networks.errors import ShingoError
 
@@ -25,7 +22,6 @@ BASELINES = (
     "self_control",
     "gating",
 )
-_COMPARED = ["delay_s", "delay_p95_s", "stops"]
 
 
 def scenario_cases(folder: Path | None, networks: Sequence[str], duration_s: float) -> list[Case]:
@@ -57,29 +53,7 @@ def scenario_cases(folder: Path | None, networks: Sequence[str], duration_s: flo
     ]
 
 
-def over_best(
-    runs: pd.DataFrame, controller: str, rivals: Sequence[str], by: list[str]
-) -> pd.DataFrame:
-    """Per value of `by`, a controller's means over those of the `rival` with the least delay."""
-    runs = runs.copy()
-    if "cut_short" in runs:
-        runs.loc[runs["cut_short"].eq(True), _COMPARED] = np.inf  # its queue never ends
-    means = runs.groupby(["controller", *by])[_COMPARED].mean()
-    best = means.loc[list(rivals)].sort_values("delay_s").groupby(by).head(1)
-    best = best.reset_index("controller")
-    return (pd.DataFrame(means.xs(controller)) / best[_COMPARED]).assign(rival=best["controller"])
-
-
-def geometric_mean(ratios: "pd.Series[float]") -> float:
-    return float(np.exp(np.log(ratios).mean()))
-
-
-def beats_best(
-    runs: pd.DataFrame, controller: str, rivals: Sequence[str], metric: str = "delay_s"
-) -> Evidence:
-    """That on every network a controller has less of a metric than the best rival there."""
-    best = over_best(runs, controller, rivals, ["network"])["rival"].sort_index()
-    own = runs.assign(value=runs[metric].mask(runs["cut_short"].eq(True)))
-    values = own.pivot(index="seed", columns=["network", "controller"], values="value")
-    ours, theirs = values[[(n, controller) for n in best.index]], values[list(best.items())]
-    return ratio_below(ours, theirs, 1, list(best.index))
+def beats_best(controller: str, rivals: Sequence[str], metric: str = "delay_s") -> Claim:
+    rival = rivals[0] if len(rivals) == 1 else "the best baseline"
+    text = f"{controller} has less {metric} than {rival}, on every scenario"
+    return Claim(text, {"controller": controller}, {"controller": list(rivals)}, {}, metric, 1)

@@ -10,7 +10,8 @@ from pathlib import Path
 from analysis.reports.tables import Table, number
 from analysis.run_folder import Run
 from experiments.simulation.export import export_run
-from experiments.studies.study import NO_PAPER, Case, Study
+from experiments.studies.claims import NO_PAPER
+from experiments.studies.study import Case, Study
 from experiments.studies.verdicts import below, ratio_below
 from networks.errors import ShingoError
 from networks.params import Count, OneOrMore, Positive
@@ -70,17 +71,16 @@ def _whole(study: Study, settings: Settings, name: str, scene: Case) -> list[lis
     if not config.exists():
         export_run(_shingo(study, "bare", {**scene, "controller": "existing"})[1], config.parent)
     bare = [sumo_tools.binary("sumo"), "-c", config, "--seed", 1, "--time-to-teleport", -1]
-    bare_s, timed = (
-        [],
-        {controller: list[tuple[float, Run]]() for controller in settings.controllers},
-    )
+    bare_s = []
+    timed = {controller: list[tuple[float, Run]]() for controller in settings.controllers}
     for _ in range(settings.repeats):
         bare_s.append(_seconds([*bare, "--no-step-log", "--no-warnings"]))
         for controller, own in timed.items():
             own.append(_shingo(study, f"{name}_{controller}", {**scene, "controller": controller}))
     rows = [[name, "bare sumo", number(min(bare_s)), "1.00", "", ""]]
     for controller, own in timed.items():
-        seconds, record = [x for x, _ in own], own[-1][1].record
+        seconds = [x for x, _ in own]
+        record = own[-1][1].record
         figures = (
             min(seconds),
             min(seconds) / min(bare_s),
@@ -95,7 +95,8 @@ def _whole(study: Study, settings: Settings, name: str, scene: Case) -> list[lis
 
 
 def _growth(study: Study, settings: Settings) -> None:
-    controller, (small, large) = settings.controllers[-1], settings.grid_sizes
+    controller = settings.controllers[-1]
+    (small, large) = settings.grid_sizes
 
     def record(size: int, duration_s: float) -> dict[str, float]:
         case = {"network.columns": size, "network.rows": size, "network.flow_vph": 200}

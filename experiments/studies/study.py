@@ -1,37 +1,27 @@
 """What every study shares: its settings, sweeps, page and claims."""
 
 import functools
-import importlib
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
-from yaml import YAMLError, safe_load
+from yaml import safe_load
 
 from analysis.collection import load_runs
 from analysis.reports.document import Document
-from analysis.reports.tables import Table
-from analysis.run_folder import flattened, json_text
+from analysis.run_folder import Run, flattened
+from analysis.statistics import FIRST_REPORTED_SEED, FIRST_TUNING_SEED
 from experiments.config.composition import CONF, Composer
 from experiments.config.spec import RunSpec, make_spec
-from experiments.config.words import GROUPS, overrides, tolerant
+from experiments.config.words import GROUPS, overrides
+from experiments.studies.claims import NO_PAPER, Claim
 from experiments.studies.verdicts import Evidence
 from experiments.sweeps.sweep import run_sweep
 from networks.errors import ShingoError
-from networks.params import build, suggestion
-
-CLAIMS = "claims.json"
-FINDINGS = "findings.json"
-NO_PAPER = "from no paper"
-# Seeds 1 to 5 are kept for choosing defaults and rivals' settings.
-FIRST_TUNING_SEED, FIRST_REPORTED_SEED = 1, 101
 
 Case = Mapping[str, Any]
 """Config keys and their values."""
@@ -70,11 +60,17 @@ class Study:
         result = run_sweep(self.composer, list(map(words, cases)), self.folder / "runs" / name)
         if check:
             result.check()
-        if len(runs := load_runs(result.runs)) != len(cases):
+        runs = load_runs(result.runs)
+        if len(runs) != len(cases):
             raise ShingoError(
                 f"{name}: two of its runs are the same; is a key that it varies overridden?"
             )
         return runs
+
+    def runs(self, name: str, cases: Sequence[Case], seeds: int) -> list[list[Run]]:
+        """Run a sweep, and return its runs by [case, seed]."""
+        runs = [Run(Path(folder)) for folder in self.sweep(name, cases, seeds)["folder"]]
+        return [runs[k :: len(cases)] for k in range(len(cases))]
 
     def best(
         self,
@@ -121,6 +117,9 @@ class Study:
         for word in dropped:
             print(f"Note: {word} does not apply here, as the study varies that key")
         return replace(self, passed_on=[word for word in self.passed_on if word not in dropped])
+
+    def judge(self, claim: Claim, runs: pd.DataFrame) -> None:
+        self.claim(claim.claim, claim.paper, claim.statistic, claim.evidence(runs))
 
     def claim(self, claim: str, paper: str, statistic: str, evidence: Evidence) -> None:
         self.claims.append(self._entry(claim, paper, statistic, evidence))
@@ -170,56 +169,3 @@ def crossed(*choices: Sequence[Case]) -> list[Case]:
 
 def each(key: str, values: Iterable[object]) -> list[Case]:
     return [{key: value} for value in values]
-
-
-def split_settings(name: str, quick: bool, settings: Sequence[str]) -> tuple[Any, list[str]]:
-    """The study's own `Settings`, changed by those of key=value that name one, and the rest."""
-    names = sorted(file.stem for file in (CONF / "study").glob("*.yaml"))
-    if name not in names:
-        raise ShingoError(f"study {name}: no such study{suggestion(name, names)}")
-    values: Any = OmegaConf.load(CONF / "study" / f"{name}.yaml")
-    smaller = values.pop("quick")
-    own = [setting for setting in settings if setting.partition("=")[0] in values]
-    try:
-        merged: Any = OmegaConf.to_container(values)
-        merged.update(OmegaConf.to_container(smaller) if quick else {})
-        merged.update(OmegaConf.to_container(OmegaConf.from_dotlist(own)))
-    except (OmegaConfBaseException, YAMLError) as error:
-        raise ShingoError(f"study {name}: {str(error).splitlines()[0]}") from None
-    rest = [setting for setting in settings if setting not in own]
-    return build(_module(name).Settings, merged, ""), rest
-
-
-def run_study(
-    name: str, folder: Path, quick: bool, settings: Sequence[str], config_dir: Path | None = None
-) -> Study:
-    """`settings` are key=value: keys of conf/study/NAME.yaml, or else overrides for every run."""
-    checked, rest = split_settings(name, quick, settings)
-    composer = Composer(config_dir)
-    passed_on = [tolerant(setting, is_sweep=False) for setting in rest]
-    for file in (CLAIMS, FINDINGS):
-        (folder / file).unlink(missing_ok=True)
-    title = f"Study: {name}" + " (quick: too small to decide anything)" * quick
-    study = Study(folder.absolute(), Document(folder, title), composer, passed_on, quick)
-    _module(name).run(study, checked)
-    for file, caption, entries in (
-        (FINDINGS, "Beyond the paper.", study.findings),
-        (CLAIMS, "Claims.", study.claims),
-    ):
-        keys = [
-            "claim",
-            *["paper"] * any(x["paper"] != NO_PAPER for x in entries),
-            "measured",
-            "verdict",
-        ]
-        if entries:
-            rows = [[entry[key] for key in keys] for entry in entries]
-            table = Table(f"{caption} ± is a 95% interval.", [key.title() for key in keys], rows)
-            study.page.table(Path(file).stem, table, first=True)
-        (folder / file).write_text(json_text(entries), encoding="utf-8")
-    study.page.write_page()
-    return study
-
-
-def _module(name: str) -> ModuleType:
-    return importlib.import_module(f"experiments.studies.{name}")

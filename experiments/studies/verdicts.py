@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaincinv
 
-from analysis.reports.tables import number, ratio_text
+from analysis.reports.tables import mean_text, ratio_text
 from analysis.statistics import ALPHA, mean_interval, ratio_interval
 
 LEAST_SEEDS = 5
@@ -27,19 +27,20 @@ def below(values: ArrayLike, bound: ArrayLike, labels: Sequence[str] = ("",)) ->
     widening them by Bonferroni's rule, since many cases give many chances to fail.
     """
     cases = _by_case(values, labels)
-    return _judged(np.reshape(bound, (-1, 1)) - cases, labels, map(_mean_text, cases))
+    return _judged(np.reshape(bound, (-1, 1)) - cases, labels, map(mean_text, cases))
 
 
 def above(values: ArrayLike, bound: float, labels: Sequence[str] = ("",)) -> Evidence:
     cases = _by_case(values, labels)
-    return _judged(cases - bound, labels, map(_mean_text, cases))
+    return _judged(cases - bound, labels, map(mean_text, cases))
 
 
 def ratio_below(
     ours: ArrayLike, theirs: ArrayLike, bound: ArrayLike = 1.0, labels: Sequence[str] = ("",)
 ) -> Evidence:
     """That the ratio of two means is below a bound. It tests ours − bound × theirs, by seed."""
-    ours, theirs = _by_case(ours, labels), _by_case(theirs, labels)
+    ours = _by_case(ours, labels)
+    theirs = _by_case(theirs, labels)
     margins = np.reshape(bound, (-1, 1)) * theirs - ours
     return _judged(margins, labels, map(_ratio_text, ours, theirs))
 
@@ -47,7 +48,8 @@ def ratio_below(
 def ratio_above(
     ours: ArrayLike, theirs: ArrayLike, bound: float = 1.0, labels: Sequence[str] = ("",)
 ) -> Evidence:
-    ours, theirs = _by_case(ours, labels), _by_case(theirs, labels)
+    ours = _by_case(ours, labels)
+    theirs = _by_case(theirs, labels)
     return _judged(ours - bound * theirs, labels, map(_ratio_text, ours, theirs))
 
 
@@ -91,18 +93,14 @@ def _by_case(values: ArrayLike, labels: Sequence[str]) -> np.ndarray:
     return cases
 
 
-def _mean_text(values: np.ndarray) -> str:
-    estimate = mean_interval(values)
-    return number(estimate.mean, estimate.half_width)
-
-
 def _ratio_text(ours: np.ndarray, theirs: np.ndarray) -> str:
     return ratio_text(*ratio_interval(ours, theirs))
 
 
 def _judged(margins: np.ndarray, labels: Sequence[str], texts: Iterable[str]) -> Evidence:
     """The claim is that the mean of every `margins[case]` is positive."""
-    holding, failing = [], []
+    holding = []
+    failing = []
     for own in margins:
         mean, half_width, seeds = mean_interval(own)
         widened = mean_interval(own, ALPHA / len(labels)).half_width

@@ -44,7 +44,8 @@ def assign_folders(sweep: Path, wanted: Sequence[tuple[str, Config]]) -> list[st
     }
     chosen = []
     for name, config in wanted:
-        if (key := identity(config)) not in homes:
+        key = identity(config)
+        if key not in homes:
             homes[key] = _free_name(name, config, taken)
             taken[homes[key].lower()] = config
         chosen.append(homes[key])

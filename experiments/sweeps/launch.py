@@ -69,7 +69,8 @@ def _run_here(job: SweepJob, folders: Sequence[Path], workers: int, redraw: Redr
         while pending or running:
             if pending and len(running) < workers:
                 folder = pending.pop()
-                if child := job.start(folder):
+                child = job.start(folder)
+                if child:
                     running[folder] = child
                 continue
             # A child's pipe closes as it ends.

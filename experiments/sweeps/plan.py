@@ -93,7 +93,8 @@ def _options(override: Override, composer: Composer) -> list[str]:
     key = override.get_key_element()
     if not override.is_sweep_override():
         return [f"{key}={override.get_value_element_as_str()}"]
-    if isinstance(pattern := override.value(), Glob):
+    pattern = override.value()
+    if isinstance(pattern, Glob):
         return [f"{key}={x}" for x in pattern.filter(composer.choices(override.key_or_group))]
     if not override.is_discrete_sweep():
         raise ShingoError(f"{override.input_line}: a sweep needs a list or a range of values")

@@ -107,7 +107,8 @@ def _compare_run(
     run: Run, models: Mapping[str, Model]
 ) -> dict[str, tuple[list[dict[str, Any]], str]]:
     """For each model, its rows and the reason for any that are missing."""
-    if obstacle := _obstacle(run):
+    obstacle = _obstacle(run)
+    if obstacle:
         return dict.fromkeys(models, ([], obstacle))
     found = {}
     with _case(run.config, functools.partial(_planned_then, run)) as case:

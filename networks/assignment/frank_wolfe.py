@@ -9,8 +9,7 @@ from scipy.optimize import brentq
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from networks.arrays import Floats, Ints
 
 _MOST_STEPS = 2000
 
@@ -72,7 +71,8 @@ def equilibrium(
         return loads.astype(np.float64), before.astype(np.int64)
 
     flows_vph, tree = fastest(graph.free_s)
-    trees, shares = [tree], np.ones(1)
+    trees = [tree]
+    shares = np.ones(1)
     while True:
         times_s = graph.times_s(flows_vph)
         target_vph, tree = fastest(times_s)
@@ -81,7 +81,8 @@ def equilibrium(
             return Equilibrium(flows_vph, times_s, left, trees, shares)
         step = _best_step(graph, flows_vph, target_vph - flows_vph)
         flows_vph = flows_vph + step * (target_vph - flows_vph)
-        trees, shares = [*trees, tree], np.append(shares * (1 - step), step)
+        trees = [*trees, tree]
+        shares = np.append(shares * (1 - step), step)
 
 
 def _through_nodes(before: NDArray[np.int32], trips_vph: Floats) -> Floats:
@@ -90,7 +91,8 @@ def _through_nodes(before: NDArray[np.int32], trips_vph: Floats) -> Floats:
     flat = np.where(
         before >= 0, before + np.arange(len(before))[:, None] * before.shape[1], nowhere
     )
-    ancestors, passing = np.append(flat, nowhere), np.append(trips_vph, 0.0)
+    ancestors = np.append(flat, nowhere)
+    passing = np.append(trips_vph, 0.0)
     while ancestors.min() < nowhere:
         passing += np.bincount(ancestors, passing, nowhere + 1)
         ancestors = ancestors[ancestors]

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from networks.assignment.frank_wolfe import Equilibrium, Floats, Graph, Ints, equilibrium
+from networks.arrays import Floats, Ints
+from networks.assignment.frank_wolfe import Equilibrium, Graph, equilibrium
 from networks.scenario import Route, RouteFlows
 from networks.sumo_files.roads import Roads
 

@@ -144,7 +144,8 @@ def _vehicles_served(fleet: Element, speed_kmh: float, step_s: float, folder: Pa
     served = [0] * slots
     for vehicle in xml_files.children(folder / "exits.xml"):
         for route in vehicle.findall("route"):
-            if (crossed_s := float(route.attrib["exitTimes"].split()[0])) >= 0:
+            crossed_s = float(route.attrib["exitTimes"].split()[0])
+            if crossed_s >= 0:
                 served[int(crossed_s // _SLOT_S)] += 1
     (folder / "exits.xml").unlink()
     return served

@@ -16,7 +16,8 @@ _DEMAND = (*TRAVELLERS, "interval", *DEFINITIONS)
 
 class Router:
     def __init__(self, scenario: Scenario, folder: Path) -> None:
-        self._scenario, self._folder = scenario, folder
+        self._scenario = scenario
+        self._folder = folder
         stage = Stage(folder / "inputs", OutputNames((), ()))
         # The router takes stops and zones only from additional files, and demand never from them.
         places = xml_files.write(
@@ -54,9 +55,8 @@ class Router:
             "NUL",
             "--skip-new-routes",
         ]
-        options += ["--ignore-errors"] * ignores_errors + (
-            ["-e", end_s] if end_s is not None else []
-        )
+        options += ["--ignore-errors"] if ignores_errors else []
+        options += ["-e", end_s] if end_s is not None else []
         options += ["--seed", seed] if seed is not None else []
         return self._run((x for x in self.items() if x.tag in _DEMAND), options)
 

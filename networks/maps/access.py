@@ -46,10 +46,12 @@ def is_barrier(tags: Tags) -> bool:
 def closed_lanes(tags: Tags, is_forward: bool, count: int, left_hand: bool) -> list[bool]:
     """From left to right, which of a direction's lanes are closed to cars."""
     for key in _KEYS:
-        if len(values := per_lane(tags, key, is_forward)) == count:
+        values = per_lane(tags, key, is_forward)
+        if len(values) == count:
             return [value not in _OPEN for value in values]
     for key in ("bus", "psv"):
-        if len(values := per_lane(tags, key, is_forward)) == count:
+        values = per_lane(tags, key, is_forward)
+        if len(values) == count:
             return [value == "designated" for value in values]
     direction = "forward" if is_forward else "backward"
     is_one_way = len(directions(tags)) == 1

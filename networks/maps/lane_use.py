@@ -59,7 +59,8 @@ class LaneUse:
                         x.id for x, shut in zip(lanes, closed, strict=True) if shut
                     )
             for tags, is_forward in ways:
-                if len(arrows := access.per_lane(tags, "turn", is_forward)) == len(lanes):
+                arrows = access.per_lane(tags, "turn", is_forward)
+                if len(arrows) == len(lanes):
                     self._arrows[edge.id] = arrows
         for name in list(self._arrows):
             self._carry_on(roads.edges[name])

@@ -34,7 +34,8 @@ def _nearest_junction(extract: Extract, name: str) -> str | None:
         before = name
         distance_m = extract.distance_m(name, node)
         while distance_m <= _REACH_M and len(onward := extract.neighbours(node) - {before}) == 1:
-            before, (node,) = node, onward
+            before = node
+            (node,) = onward
             distance_m += max(extract.distance_m(before, node), 0.1)
         if distance_m <= _REACH_M and extract.is_junction(node):
             found.append((distance_m, node))

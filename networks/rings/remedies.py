@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from networks.assignment.frank_wolfe import Floats
+from networks.arrays import Floats
 from networks.rings.static_city import StaticCity
 
 Remedy = Callable[[StaticCity, Floats], StaticCity]
@@ -68,8 +68,10 @@ def relieved(city: StaticCity, remedy: Remedy) -> StaticCity:
         exchanges = moves[1:] - moves[:-1]
         for move in [*moves, *-moves, *exchanges, *-exchanges] * 2:
             tried = np.clip(settings + step * move, -1, 1)
-            if (own := cost(tried)) < least:
-                settings, least = tried, own
+            own = cost(tried)
+            if own < least:
+                settings = tried
+                least = own
     return remedy(city, settings)
 
 

@@ -50,7 +50,8 @@ class Rings:
         for name, own in found.items():
             if not own:
                 raise ShingoError(f"rings: ring {name} has no road that runs around the centre")
-            if unknown := [edge_id for edge_id in own if edge_id not in streets]:
+            unknown = [edge_id for edge_id in own if edge_id not in streets]
+            if unknown:
                 raise ShingoError(f"rings.edges.{name}: {roads.path} has no road {unknown[0]}")
         return found
 

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from networks.assignment.frank_wolfe import Floats, Graph, Ints, equilibrium
+from networks.arrays import Floats, Ints
+from networks.assignment.frank_wolfe import Graph, equilibrium
 from networks.assignment.road_graphs import road_graph
 
 
@@ -47,7 +48,8 @@ class StaticCity:
 
     def traffic(self, seed: int | None = None) -> Traffic:
         """For an hour of random trips; or, without a seed and much faster, for their mean."""
-        (graph, kinds, lengths_m, lanes), trips_vph = self._roads, self._trips_vph()
+        (graph, kinds, lengths_m, lanes) = self._roads
+        trips_vph = self._trips_vph()
         costs = replace(graph, free_s=graph.free_s + self.tolls_s)
         costs = graph.marginal() if self.is_optimal else costs
         if seed is None:
@@ -104,9 +106,11 @@ class StaticCity:
     @cached_property
     def _roads(self) -> tuple[Graph, Ints, Floats, Floats]:
         """Also each road's kind (4 × ring + forward, back, in or out), length and lanes."""
-        rings, rows = len(self.ring_kmh), list[tuple[Any, ...]]()
+        rings = len(self.ring_kmh)
+        rows = list[tuple[Any, ...]]()
         for ring, spoke in np.ndindex(rings, self.spokes):
-            here, green = ring * self.spokes + spoke, self.ring_green[ring]
+            here = ring * self.spokes + spoke
+            green = self.ring_green[ring]
             arc = (
                 2 * math.pi * self.radii_m[ring] / self.spokes,
                 self.ring_kmh[ring],

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from networks.arrays import Floats
 from networks.errors import ShingoError
 
-Floats = NDArray[np.float64]
 Field = Callable[[Floats], ArrayLike]
 """Speeds in km/h at radii in m."""
 
@@ -62,7 +62,8 @@ class RingTheory:
     @property
     def r1_m(self) -> float:
         """The deepest valley. Without one it is 0 if r / v(r) rises, else infinite."""
-        if valleys_m := self.valleys_m:
+        valleys_m = self.valleys_m
+        if valleys_m:
             return valleys_m[int(self.per_radian_s(valleys_m).argmin())]
         near_s, far_s = self.per_radian_s(self._nodes_m[[1, -1]])
         return 0.0 if near_s <= far_s else np.inf
@@ -83,16 +84,16 @@ class RingTheory:
         With `rings_m` only those rings exist, and the centre if it can be crossed.
         """
         a, b, angle = np.broadcast_arrays(*(np.asarray(x, float) for x in (p_m, q_m, alpha)))
-        p, q, shape, angle = (
-            np.minimum(a, b).ravel(),
-            np.maximum(a, b).ravel(),
-            a.shape,
-            angle.ravel(),
-        )
+        p = np.minimum(a, b).ravel()
+        q = np.maximum(a, b).ravel()
+        shape = a.shape
+        angle = angle.ravel()
         if not ((p >= 0) & (q <= self.radius_m) & (angle >= 0) & (angle <= 2 * np.pi)).all():
             raise ShingoError(f"radii must be from 0 to {self.radius_m:g} m, and angles up to 2π")
-        p_s, q_s = self._spoke_s(p), self._spoke_s(q)
-        best_m, best_s = p.copy(), np.where(angle == 0, q_s - p_s, np.inf)
+        p_s = self._spoke_s(p)
+        q_s = self._spoke_s(q)
+        best_m = p.copy()
+        best_s = np.where(angle == 0, q_s - p_s, np.inf)
         for rows, r in self._candidates(p, q, angle, rings_m):
             r_s = self._spoke_s(r)
             round_s = angle[rows] * np.minimum(self.per_radian_s(r), 1e300)
@@ -127,7 +128,8 @@ class RingTheory:
     def dense_ring_loads(self, borders_m: ArrayLike, most_angle: float = np.pi) -> Floats:
         """The share of ring flow between each two borders, where a ring exists at every radius."""
         even = (np.arange(_DENSE_ENDS) + 0.5) / _DENSE_ENDS
-        ends_m, angles = even * self.radius_m, even * most_angle
+        ends_m = even * self.radius_m
+        angles = even * most_angle
         used_m = self.routes(ends_m[:, None, None], ends_m[:, None], angles).ring_m
         turned = ends_m[:, None, None] * ends_m[:, None] * angles * (used_m > 0)
         return _shares(np.histogram(used_m, np.asarray(borders_m), weights=turned)[0])
@@ -163,7 +165,8 @@ class RingTheory:
 
 def _speeds_mps(field: Field, radii_m: Floats, name: str) -> Floats:
     speeds_kmh = np.broadcast_to(np.asarray(field(radii_m), dtype=np.float64), radii_m.shape)
-    if (wrong := ~(np.isfinite(speeds_kmh) & (speeds_kmh >= 0))).any():
+    wrong = ~(np.isfinite(speeds_kmh) & (speeds_kmh >= 0))
+    if wrong.any():
         raise ShingoError(f"{name}(r) is {speeds_kmh[wrong][0]:g} km/h at {radii_m[wrong][0]:g} m")
     return speeds_kmh / 3.6
 

@@ -14,9 +14,11 @@ def with_conflicts(
     signals: Mapping[str, Signal], roads: Roads, path: Path
 ) -> tuple[dict[str, Signal], Sequence[str]]:
     """Add a table's conflicts to every signal that has all of its movements. Also its notices."""
-    table, changed = read_conflicts(path), {}
+    table = read_conflicts(path)
+    changed = {}
     for signal in signals.values():
-        if all((links := _links(table.names, signal, roads)).values()):
+        links = _links(table.names, signal, roads)
+        if all(links.values()):
             pairs = {(i, j) for a, b in table.pairs for i in links[a] for j in links[b]}
             changed[signal.id] = _kept_apart(signal, pairs, path)
     if not changed:

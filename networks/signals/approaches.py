@@ -74,7 +74,8 @@ def approach_lanes(
             )
     for edge in edges:
         for connection in roads.entering[edge]:
-            if after := found.get(connection.target.id):
+            after = found.get(connection.target.id)
+            if after:
                 start_m = after.start_to_line_m
                 for lane in reversed(roads.lanes_inside(connection)):
                     start_m += lane.length_m
@@ -85,13 +86,16 @@ def approach_lanes(
 def _follow_exit(roads: Roads, connection: Connection, signals: Mapping[str, Signal]) -> Exit:
     """Follow the road after a connection until it meets a signal, ends or only turns off."""
     lanes: list[tuple[Lane, float]] = []
-    edge, length_m, seen = connection.target.edge, 0.0, set()
+    edge = connection.target.edge
+    length_m = 0.0
+    seen = set()
     while edge not in seen and length_m < _FARTHEST_NEIGHBOUR_M:
         seen.add(edge)
         lanes += [(lane, length_m) for lane in roads.edges[edge].vehicle_lanes]
         length_m += roads.edges[edge].length_m
         onward = roads.onward(edge)
-        if signalled := [c for c in onward if c.signal_id in signals]:
+        signalled = [c for c in onward if c.signal_id in signals]
+        if signalled:
             links = frozenset(c.link for c in signalled)
             return Exit(tuple(lanes), length_m, signalled[0].signal_id, links)
         onward = [c for c in onward if c.turn.lower() != "t"]
@@ -99,7 +103,8 @@ def _follow_exit(roads: Roads, connection: Connection, signals: Mapping[str, Sig
         ahead = next((c for c in onward if c.turn == "s" or only_one_way), None)
         if ahead is None:
             break
-        edge, length_m = ahead.target.edge, length_m + roads.length_inside_m(ahead)
+        edge = ahead.target.edge
+        length_m = length_m + roads.length_inside_m(ahead)
     return Exit(tuple(lanes), length_m, None, frozenset())
 
 

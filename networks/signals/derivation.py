@@ -67,7 +67,8 @@ def survey_signals(
 def _reason_to_leave(roads: Roads, signal_id: str, own: list[Connection]) -> str | None:
     kinds = {roads.junctions[roads.edges[c.source.edge].end].kind for c in own}
     program = roads.programs.get(signal_id)
-    if rail := kinds & {"rail_signal", "rail_crossing"}:
+    rail = kinds & {"rail_signal", "rail_crossing"}
+    if rail:
         return f"it is a {min(rail).replace('_', ' ')}"
     if program is None or program.kind == "off" or program.name == "off" or not program.steps:
         return "it is switched off"

@@ -30,7 +30,8 @@ def green_together(
 
 def signal_groups(links: Links, program: Program) -> list[frozenset[int]]:
     """The links of one approach that are green in exactly the same steps of the program."""
-    greens, groups = green_links(program), defaultdict(set)
+    greens = green_links(program)
+    groups = defaultdict(set)
     for index, connections in enumerate(links):
         steps = tuple(index in green for green in greens)
         for c in connections:

@@ -68,7 +68,8 @@ class Signal:
 
     def yielding_later(self, phases: Sequence[Phase], index: int) -> Phase:
         """Those of `phases[index]` that stay green, as the phases repeat, until they give way."""
-        staying, found = phases[index], frozenset[int]()
+        staying = phases[index]
+        found = frozenset[int]()
         for later in (*phases[index + 1 :], *phases[:index]):
             staying &= later
             found |= staying & self.yielding(later)

@@ -50,8 +50,10 @@ def all_red_s(program: Program, foes: Collection[tuple[int, int]]) -> float:
     longest_s = pause_s = 0.0
     ended: frozenset[int] = frozenset()
     for before, step in pairwise(program.steps * 2):
-        if amber := before.showing(AMBER_LETTERS):
-            ended, pause_s = amber, 0.0
+        amber = before.showing(AMBER_LETTERS)
+        if amber:
+            ended = amber
+            pause_s = 0.0
         else:
             pause_s += before.duration_s
         started = step.showing(GREEN_LETTERS) - before.showing(GREEN_LETTERS)

@@ -12,7 +12,8 @@ from networks.sumo_files import sumo_tools
 
 def cache_root() -> Path:
     """`$SHINGO_CACHE`, else the user's cache folder, else (read-only home) a temporary one."""
-    if chosen := os.environ.get("SHINGO_CACHE"):
+    chosen = os.environ.get("SHINGO_CACHE")
+    if chosen:
         Path(chosen).mkdir(parents=True, exist_ok=True)
         return Path(chosen).absolute()
     usual = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "shingo"

@@ -53,10 +53,12 @@ def is_true(value: str | None) -> bool:
 
 def read_options(path: Path) -> dict[str, str]:
     """What a .sumocfg file sets, under each option's main name."""
-    names, options = _template()[0], {}
+    names = _template()[0]
+    options = {}
     for section in xml_files.children(path):
         for item in section.iter():
-            if not (value := item.get("value", item.get("v", (item.text or "").strip()))):
+            value = item.get("value", item.get("v", (item.text or "").strip()))
+            if not value:
                 continue
             if item.tag not in names:
                 hint = suggestion(item.tag, list(names), or_all=False)

@@ -70,7 +70,8 @@ def _digest(path: Path, *_version: int) -> str:
 
 def contents(path: Path) -> Contents:
     """It reads the whole file, so damage shows even where a run would not get to it."""
-    if (digest := file_hash(path)) not in _KNOWN:
+    digest = file_hash(path)
+    if digest not in _KNOWN:
         if len(_KNOWN) > _MOST_REMEMBERED:
             _KNOWN.clear()
         _KNOWN[digest] = _scan(path) if is_xml(path) else Contents()
@@ -97,7 +98,8 @@ def expanded(path: Path, parents: tuple[Path, ...] = ()) -> Iterator[Element]:
     _check_not_among(path, parents)
 
     def resolved(item: Element) -> Iterator[Element]:
-        if name := item.get(READS.get(item.tag, "")):
+        name = item.get(READS.get(item.tag, ""))
+        if name:
             if item.tag == "include":
                 yield from expanded(path.parent / name, (*parents, path.resolve()))
                 return
@@ -113,9 +115,8 @@ def expanded(path: Path, parents: tuple[Path, ...] = ()) -> Iterator[Element]:
 def output_attributes(item: Element) -> list[str]:
     """The attributes in which an element names a file that SUMO will write."""
     if item.tag == "param":
-        return ["value"] * (
-            item.get("key", "").rpartition(".")[2] == "file" and "value" in item.attrib
-        )
+        is_file = item.get("key", "").rpartition(".")[2] == "file" and "value" in item.attrib
+        return ["value"] if is_file else []
     names = ("file", "dest", "output")
     return [name for name in names if name in item.attrib and READS.get(item.tag) != name]
 

@@ -24,7 +24,8 @@ class LoadedPrograms:
             new = parse_program(item, self._begin_s)
             key = (new.signal_id, new.name)
             if new.steps or key not in self.loaded:
-                self.loaded[key], self._names[new.signal_id] = new, new.name
+                self.loaded[key] = new
+                self._names[new.signal_id] = new.name
             elif "offset" in item.attrib:
                 # A program without steps only changes the one that it names.
                 self.loaded[key] = replace(self.loaded[key], offset_s=new.offset_s)

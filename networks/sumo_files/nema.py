@@ -40,7 +40,8 @@ def _split(ring: list[str], barriers: set[str]) -> list[list[str]]:
     sides: list[list[str]] = [[]]
     for name in ring:
         sides[-1].append(name)
-        sides += [[]] * (name in barriers)
+        if name in barriers:
+            sides.append([])
     return [side for side in sides if side]
 
 

@@ -46,13 +46,15 @@ class Program:
     def greens(self, link: int) -> list[tuple[float, float]]:
         """(start, length) in s of each unbroken green of a link in one cycle, offset included."""
         spans: list[tuple[float, float]] = []
-        clock_s, was_green = self.offset_s, False
+        clock_s = self.offset_s
+        was_green = False
         for step in self.steps:
             is_green = step.state[link] in GREEN_LETTERS
             if is_green:
                 start_s, length_s = spans.pop() if was_green else (clock_s, 0.0)
                 spans.append((start_s, length_s + step.duration_s))
-            clock_s, was_green = clock_s + step.duration_s, is_green
+            clock_s = clock_s + step.duration_s
+            was_green = is_green
         if len(spans) > 1 and was_green and self.steps[0].state[link] in GREEN_LETTERS:
             spans[-1] = (spans[-1][0], spans[-1][1] + spans[0][1])
             del spans[0]
@@ -81,7 +83,8 @@ class Program:
 
 
 def parse_program(logic: Element, begin_s: float = 0.0) -> Program:
-    offset, kind = logic.get("offset", "0"), logic.get("type", "static")
+    offset = logic.get("offset", "0")
+    kind = logic.get("type", "static")
     phases = list(logic.iter("phase"))
     steps = [Step(phase.attrib["state"], seconds(phase.attrib["duration"])) for phase in phases]
     if kind == "NEMA":
@@ -97,7 +100,8 @@ def parse_program(logic: Element, begin_s: float = 0.0) -> Program:
 
 def _in_running_order(steps: list[Step], phases: list[Element]) -> list[Step]:
     """The cycle that a fixed program settles into, as `next` can make it skip steps."""
-    order, index = [], 0
+    order = []
+    index = 0
     while steps and index not in order:
         order.append(index)
         named = int(next(iter(phases[index].get("next", "").split()), -1))

@@ -123,7 +123,8 @@ class Roads:
 
     def lanes_inside(self, connection: Connection) -> list[Lane]:
         """The lanes that a connection follows across its junction."""
-        path, via = [], connection.via
+        path = []
+        via = connection.via
         while via is not None:
             path.append(self.lanes[via])
             via = next((following.via for following in self.leaving[via]), None)
@@ -143,7 +144,8 @@ def read_roads(
     state_file: Path | None = None,
 ) -> Roads:
     """Read a network, with the program that each signal runs as the clock starts at `begin_s`."""
-    roads, programs = Roads(path), LoadedPrograms(begin_s)
+    roads = Roads(path)
+    programs = LoadedPrograms(begin_s)
     for source in (path, *additional_files):
         for item in expanded(source):
             try:
@@ -159,7 +161,8 @@ def read_roads(
         raise ShingoError(f"{path}: not a SUMO network (it has no edges)")
     for item in xml_files.children(state_file) if state_file else ():
         programs.read_saved(item)
-    roads.programs, roads.timetabled = programs.active(), programs.timetabled
+    roads.programs = programs.active()
+    roads.timetabled = programs.timetabled
     roads.program_names = {name for _, name in programs.loaded}
     return roads
 

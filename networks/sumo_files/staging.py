@@ -131,7 +131,8 @@ class Stage:
                 item[:] = [child for child in item if not changes_recording(child)]
                 for attribute in output_attributes(item):
                     item.set(attribute, self._outputs(item.attrib[attribute]))
-                if name := item.get(READS.get(item.tag, "")):
+                name = item.get(READS.get(item.tag, ""))
+                if name:
                     item.set(READS[item.tag], self.add(Path(name)).name)
             yield top
 

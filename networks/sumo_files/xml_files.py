@@ -61,7 +61,8 @@ def root_of(path: Path) -> Element:
 
 def items(path: Path) -> Iterator[Element]:
     """What a file defines. SUMO needs no wrapper, so a root with an id is itself the one item."""
-    if "id" not in (root := root_of(path)).attrib:
+    root = root_of(path)
+    if "id" not in root.attrib:
         return children(path)
     root.extend(list(children(path)))
     return iter([root])

@@ -16,7 +16,8 @@ from typing import Any
 from networks.errors import ShingoError
 
 MAX_BYTES = 20 * 1024**2
-_MAX_ROWS, _MAX_COLUMNS = 20_000, 200
+_MAX_ROWS = 20_000
+_MAX_COLUMNS = 200
 _DELIMITERS = ",;\t，；"
 _MERGED = re.compile(rb'mergeCell\s+ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _DASH = re.compile(r"[-‐‑‒–—―−─ー/\\]+|なし|無し?")
@@ -112,7 +113,8 @@ def _worksheets(path: Path, content: bytes) -> list[Sheet]:
         archive = zipfile.ZipFile(io.BytesIO(content))
         _check_size(path, sum(entry.file_size for entry in archive.infolist()))
         with warnings.catch_warnings(action="ignore"):
-            values, formulas = load(True), load(False)
+            values = load(True)
+            formulas = load(False)
     except ShingoError:
         raise
     except Exception as error:  # openpyxl lets every kind through on a damaged file

@@ -5,8 +5,14 @@ from dataclasses import dataclass, field
 
 from networks.params import Bounds
 
-TEXT, CLOCK, SHARE, WHOLE, VEHICLES = "text", "clock time", "share", "whole number", "vehicles"
-METRES, SECONDS, VPH = "m", "s", "veh/h"
+TEXT = "text"
+CLOCK = "clock time"
+SHARE = "share"
+WHOLE = "whole number"
+VEHICLES = "vehicles"
+METRES = "m"
+SECONDS = "s"
+VPH = "veh/h"
 PERCENT = "%"
 
 

@@ -10,7 +10,8 @@ from networks.errors import ShingoError
 from networks.tables.cells import Sheet, is_dash, other_sheets, quoted, read_sheets, text_of
 from networks.tables.columns import FOOTNOTE_MARK, NOTE, TOTAL, compact
 
-_ALLOWED, _BARRED = ("○", "◯", "〇", "o", "0"), ("×", "✕", "✖", "✗", "x", "1")
+_ALLOWED = ("○", "◯", "〇", "o", "0")
+_BARRED = ("×", "✕", "✖", "✗", "x", "1")
 _REVERSED_LEGEND = re.compile(
     r"[○◯〇][\s:=…は]*((交錯|競合|衝突)(あり|有|する)|conflict(s|ing)?\b(?!-| free))", re.IGNORECASE
 )
@@ -29,7 +30,8 @@ class ConflictTable:
 
 def read_conflicts(path: Path) -> ConflictTable:
     """A square table, or one triangle of it, with the movements' names along its top and side."""
-    sheet, top, left = _find_corner(path, sheets := read_sheets(path))
+    sheets = read_sheets(path)
+    sheet, top, left = _find_corner(path, sheets)
     start = sheet.place(path)
     rows = {
         n: [*map(text_of, row)] for n, row in enumerate(sheet.rows, 1) if any(x != "" for x in row)
@@ -41,7 +43,8 @@ def read_conflicts(path: Path) -> ConflictTable:
     listed = {}
     for n, row in rows.items():
         row += [""] * (max(columns, default=left) + 1 - len(row))
-        name, marks = row[left], [row[i] for i in columns if row[i]]
+        name = row[left]
+        marks = [row[i] for i in columns if row[i]]
         is_named = name.lower() in map(str.lower, columns.values())
         has_marks = bool(name and marks) and all(
             _meaning(x) is not None or is_dash(x) for x in marks
@@ -90,7 +93,8 @@ def _find_corner(path: Path, sheets: list[Sheet]) -> tuple[Sheet, int, int]:
         for top, row in enumerate(sheet.rows[:_CELLS_SEARCHED])
         for left in range(min(len(row), _CELLS_SEARCHED))
     ]
-    if not corners or not merit(best := max(corners, key=merit))[1]:
+    best = max(corners, key=merit, default=None)
+    if best is None or not merit(best)[1]:
         raise ShingoError(
             f"{path}: the header must name each movement once, from the second column"
         )
@@ -122,7 +126,8 @@ def _conflicts(
             )
     says = {_meaning(text): (pair, n) for pair, (n, text) in given.items()}
     if True in says and False in says:
-        ((own, other), n), (_, other_n) = says[True], says[False]
+        ((own, other), n) = says[True]
+        (_, other_n) = says[False]
         raise ShingoError(
             f"{start}row {n}, column {other}: {own} conflicts with {other}, "
             f"but row {other_n} says that {other} does not conflict with {own}"

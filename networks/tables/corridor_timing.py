@@ -31,7 +31,8 @@ def timings_in_use(
         for needed in ("cycle_s", column, *(["offset_s"] if has_offsets else [])):
             if getattr(junction, needed) is None:
                 raise ShingoError(f"{place} {needed}: is empty, though other junctions have one")
-        cycle_s, split_s = junction.cycle_s or 0.0, junction.split_s or 0.0
+        cycle_s = junction.cycle_s or 0.0
+        split_s = junction.split_s or 0.0
         main_s = junction.green_s or split_s - change_s
         if split_s and abs(split_s - change_s - main_s) > 1:
             raise ShingoError(

@@ -60,7 +60,9 @@ def write_streets(
     `parameters` go to the bicycles' type. Returns the .sumocfg file.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    blueprint, programs, riders = Blueprint({"no-internal-links": True}), [], []
+    blueprint = Blueprint({"no-internal-links": True})
+    programs = []
+    riders = []
     for number, route in enumerate(routes):
         nodes = [f"s{number}n{i}" for i in range(len(route) + 1)]
         positions_m = accumulate([*(signal.distance_m for signal in route), _RUN_OUT_M])

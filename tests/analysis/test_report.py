@@ -12,6 +12,8 @@ import analysis
 import experiments
 from analysis import figures
 from analysis.collection import write_csv
+from analysis.reports.latex import Paper
+from analysis.reports.tables import Table
 from analysis.statistics import holm, mean_interval, paired_p_value
 
 ODD = "a_b & <c>"
@@ -61,6 +63,16 @@ def test_a_report_from_sweep_to_page(sweep):
         log = subprocess.check_output(["pdflatex", "-halt-on-error", text], cwd=report, text=True)
         assert "Overfull" not in log
     _check_figures_draw_on_an_axis(runs)
+
+
+def test_latex_tables_are_whole_if_they_fit_and_differ_between_reports():
+    table = Table("Means.", ["Controller", *"abcde"], [["actuated", *["12.3 ± 0.4"] * 5]])
+    first, second = (table.latex("summary", Paper(name)) for name in ("corridor", "ring city"))
+    assert first.count(r"\begin{tabular}") == 1 and r"\begin{table*}" in first
+    assert r"\caption{corridor: Means.}\label{tab:corridor-summary}" in first
+    assert r"\label{tab:ring-city-summary}" in second
+    narrow = table.latex("summary", Paper("corridor", 200))
+    assert narrow.count(r"\begin{tabular}") == 2 and r"\begin{table}" in narrow
 
 
 def _check_figures_draw_on_an_axis(runs):

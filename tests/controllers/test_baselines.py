@@ -19,7 +19,7 @@ from controllers.webster.formulas import critical_flow_ratios
 from networks import read_roads, survey_signals
 
 ADAPTIVE = ["actuated", "delay_based", "greedy", "max_pressure", "sotl", "surtrac"]
-ADAPTIVE += ["advanced_pressure", "cyclic_pressure"]
+ADAPTIVE += ["advanced_pressure", "cyclic_pressure", "self_control", "gating"]
 
 
 def green_lengths_s(result, signal, link):

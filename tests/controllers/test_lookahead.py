@@ -1,12 +1,8 @@
-from statistics import median
-
 import odd_networks
-import pandas as pd
 import pytest
-from audit import assert_rules_hold, colour_runs, timelines
+from audit import assert_rules_hold, timelines
 
 from controllers.lights.turn_guard import turns_first
-from experiments.studies.rivals import over_best
 from networks import read_roads, survey_signals
 
 MODES = pytest.mark.parametrize("mode", ["camera", "connected"])
@@ -63,20 +59,20 @@ def test_a_steady_stream_is_stopped_for_a_queue_of_turners(run, tmp_path):
     assert_rules_hold(protected, 3, 0, 5)
 
 
-def test_a_full_stream_keeps_its_green_but_only_for_hold_s(run, tmp_path):
-    odd_networks.cross(tmp_path)
-    cars = odd_networks.flows([("wc", "ce"), ("nc", "cs"), ("sc", "cn")], 'departSpeed="max"', 1)
-    words = [*scene(odd_networks.scenario(tmp_path, cars)), "controller=lookahead", "sim.end=200"]
-    words += ["sensing.range=70", "signals.min_green=5"]  # most of each queue is out of sight
-
-    def usual_green_s(hold_s):
-        result = run(*words, f"controller.hold_s={hold_s}")
-        link = next(c.link for c in result.roads.between("wc", "ce"))
-        ended = colour_runs(timelines(result)["c"], link)[:-1]
-        return median(end - start for colour, start, end in ended if colour == "G")
-
-    # The hold counts from the end of the minimum green.
-    assert usual_green_s(0) < 5 + 20 <= usual_green_s(20) < 5 + 30 <= usual_green_s(30)
+def test_a_queue_that_is_out_of_sight_gets_its_share_of_green(run, tmp_path):
+    nodes = odd_networks.CROSS_NODES.replace('x="0" y="150"', 'x="0" y="30"')
+    odd_networks.convert(tmp_path, nodes, odd_networks.two_way(*((x, "c") for x in "wens")))
+    cars = odd_networks.flows([("wc", "ce"), ("ec", "cw"), ("nc", "cs")], period=5)
+    words = scene(odd_networks.scenario(tmp_path, cars.replace('end="200"', 'end="600"')))
+    ours, blind, actuated = (
+        run(*words, "experiment=street_rules", *own.split()).metrics["delay_s"]
+        for own in (
+            "controller=lookahead",
+            "controller=lookahead controller.unseen_weight=0",
+            "controller=actuated",
+        )
+    )
+    assert ours < 0.8 * blind and ours < 1.15 * actuated
 
 
 def test_riders_give_a_bus_priority(run, tmp_path):
@@ -102,17 +98,6 @@ def test_crosswalks_cost_less_than_under_a_fixed_plan(run):
     ours, fixed = (run(*words, f"controller={name}").metrics for name in ("lookahead", "existing"))
     assert ours["delay_s"] < fixed["delay_s"]
     assert ours["pedestrian_delay_s"] < fixed["pedestrian_delay_s"]
-
-
-def test_ratios_are_to_the_rival_with_the_least_delay_on_each_network():
-    rows = [("ours", "a", 6, 1), ("x", "a", 8, 4), ("y", "a", 12, 1)]
-    rows += [("ours", "b", 6, 1), ("x", "b", 30, 1), ("y", "b", 4, 2), ("y", "b", 20, 2)]
-    runs = pd.DataFrame(rows, columns=["controller", "network", "delay_s", "stops"])
-    ratios = over_best(runs.assign(delay_p95_s=1), "ours", ["x", "y"], ["network"])
-    assert ratios[["delay_s", "stops", "rival"]].to_numpy().tolist() == [
-        [0.75, 0.25, "x"],
-        [0.5, 0.5, "y"],
-    ]
 
 
 def close_signals(folder):

@@ -13,7 +13,7 @@ import yaml
 from conftest import ROOT
 
 from experiments.simulation.export import export_run
-from experiments.studies.study import run_study
+from experiments.studies.running import run_study
 from networks import ShingoError
 from networks.sumo_files import sumo_tools
 

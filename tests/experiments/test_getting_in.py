@@ -87,9 +87,39 @@ def test_counts_from_a_known_demand_are_met_in_sumo(run, tmp_path):
     met = passing(fitted)
     errors = [math.sqrt(12 * (met[k] - n) ** 2 / (met[k] + n)) for k, n in counts.items()]
     assert sum(error < 5 for error in errors) >= 0.85 * len(errors)
-    assert f"for {sum(e < 5 for e in errors)} of {len(errors)} counts" in str(
-        fitted.record["notices"]
-    )
+    notices = " ".join(fitted.record["notices"])
+    assert f"routes give a GEH under 5 for {sum(e < 5 for e in errors)} of {len(errors)}" in notices
+    assert "the simulated flows give a GEH under 5 for" in notices
+    assert fitted.metrics["vehicles"] <= known.metrics["vehicles"]
+
+
+def test_counts_along_a_street_are_met_by_the_same_vehicles(run, tmp_path):
+    export_run(run("network=corridor", "controller=existing", "sim.end=1"), tmp_path / "city")
+    street = ["W", *(f"J{k}" for k in range(1, 8)), "E"]
+    rows = [f"{a}_{b},7:00,7:05,30" for a, b in pairwise(street)]
+    (tmp_path / "c.csv").write_text("\n".join(["from,begin,end,count", *rows]))
+    net = next((tmp_path / "city").rglob("*.net.xml*"))
+    words = [f"network.path={net}", f"network.counts={tmp_path / 'c.csv'}", "controller=existing"]
+    fitted = run("network=net", *words)
+    assert fitted.metrics["vehicles"] == 30
+    assert "no count constrains 0% of the distance" in str(fitted.record["notices"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from,begin,end,class,count\n{a},0700,0730,car,300\n〃,〃,〃,普通貨物車,30\n,,,,330",
+        "流入路,開始,終了,普通車,大型車,合計\n{a},7時,7時30分,300,30,330",
+        "from,begin (min),end (min),cars (veh/h),trucks (veh/h)\n{a},420,450,600,60",
+    ],
+)
+def test_counts_as_a_surveyor_types_them(run, tmp_path, text):
+    (tmp_path / "c.csv").write_text(text.format(a="x1y1_x1y0"), encoding="utf-8")
+    counts, _ = read_road_counts(tmp_path / "c.csv", run(*GRID, "sim.end=1").roads, (0, 3600))
+    assert [count[1:] for count in counts] == [
+        (25200, 27000, "passenger", 300),
+        (25200, 27000, "truck", 30),
+    ]
 
 
 def test_loose_files_give_what_their_config_gives(run, tmp_path):
@@ -106,6 +136,8 @@ def test_loose_files_give_what_their_config_gives(run, tmp_path):
     [
         ("nowhere,,7:00,8:00,5", "row 2, column from: the network has no road"),
         ("{a},{a},7:00,8:00,5", "row 2, column to: .* does not lead"),
+        ("{a},,1700,1800,5", "row 2, column begin: 1700 is ambiguous, 17:00 or 1700 s"),
+        ("{a},,7:00,8:00,1.020", "row 2, column count: 1.020 is ambiguous"),
         ("{a},,8:00,7:00,5", "row 2, column end"),
         ("{a},,7:00,8:00,-5", "row 2, column count"),
         ("{a},,7:00,8:00,5\n{a},,7:00,8:00,6", "row 3, column from: row 2 has"),

@@ -121,6 +121,16 @@ TIERS = "名称,距離,交通量(台/15分),,,,右左折率(%)\n,(km),東行,西
 STREETS = {
     "japanese": ("交差点名,距離(m),東行き(台/時),西行[台/h],北側,南,北→東\n" + BODY, ""),
     "english": ("Junction,Distance (m),Eastbound (veh/h),WB,North,From south,N->E\n" + BODY, ""),
+    "cumulative": (
+        STREET.replace("distance_m", "距離(累計)").replace("1500", "1750"),
+        "position_m",
+    ),
+    "up and down": (",距離,上り,下り,北,南,北→東\n" + BODY, "run the way of 上り .assumed"),
+    "south to north": ("名称,距離,北行,南行,西,東,西→北\n" + BODY, "西 as north_vph .veh/h"),
+    "an hour in the title": (
+        "1時間交通量 7:30~8:30\n名称,距離,東行,西行,北,南,北→東\n" + BODY,
+        "row 1",
+    ),
     "two tiers": (TIERS + QUARTERS, ""),
     "unit row": (
         "name,distance,EB,WB,north,south,north_to_east\n,km" + ",veh/15min" * 4 + ",%\n" + QUARTERS,
@@ -138,8 +148,8 @@ STREETS = {
     "average on top": (HEAD + "\nAverage,5,5,5,5,5,\n" + BODY, "row 2 .* as a row of totals"),
     "unlabelled total": (STREET + "全区間,1750,3040,1200,520,540,\n", "row 5 .* holds the sums"),
     "other column": (
-        STREET.replace("\n", ",2\n").replace(",2\n", ",lanes\n", 1),
-        "'lanes' is ignored",
+        STREET.replace("\n", ",2\n").replace(",2\n", ",width\n", 1),
+        "'width' is ignored, though it holds numbers",
     ),
     "defaults": (
         STREET,
@@ -171,22 +181,61 @@ def test_counts_as_an_engineer_saves_them(tmp_path, variant):
             "row 2, column eastbound_vph: 1,200 looks like one number",
         ),
         (STREET.replace("north_vph", "北(台/日)"), "north_vph: the unit '台/日' is not understood"),
-        (STREET.replace("distance_m", "距離(累計)"), "the unit '累計' is not understood"),
+        (STREET.replace("1040", "1.040"), "row 3, column eastbound_vph: .* 1.04 or 1040"),
+        ("調査 7:00~7:15\n名称,距離,東行,西行,北,南,北→東\n" + BODY, "it speaks of 7:00~7:15"),
+        ("15-minute counts\nname,dist,EB,WB,north,south,N->E\n" + BODY, "it speaks of 15-min"),
         (
             STREET.replace("north_to_east", "北→東(%)"),
             "the header says %, but every value is below 1",
         ),
-        ("単位:台/15分\n\n名称,距離,東行,西行,北,南,北→東\n" + BODY, "row 1: it speaks of 台/15分"),
+        ("単位:台/15分\n\n名称,距離,東行,西行,北,南,北→東\n" + BODY, "row 1: it speaks of 15分"),
         (STREET.replace("0.25", "25"), "row 4, column north_to_east: .* or write 25%"),
         (STREET.replace("b,250,1040,360,0,120,0.6", "b"), "row 3, column distance_m: is empty"),
         (STREET + "d,?,?,?,?,?\n", "row 5, column distance_m: '.' is not a number"),
-        (STREET.replace("eastbound_vph", "上り"), r"eastbound_vph: missing .*not understood: 上り"),
+        (STREET.replace("eastbound_vph", "往路"), r"eastbound_vph: missing .*not understood: 往路"),
     ],
 )
 def test_counts_that_could_be_misread_are_refused(tmp_path, text, message):
     (tmp_path / "t.csv").write_text(text, encoding="utf-8")
     with pytest.raises(ShingoError, match=message):
         read_counts(tmp_path / "t.csv")
+
+
+def timed(path, titles, *rows):
+    lines = [
+        f"{distance},600,600,100,100,140,{row}"
+        for distance, row in zip((0, 90, 90), rows, strict=True)
+    ]
+    path.write_text(
+        "\n".join([f"距離,東行,西行,北,南,サイクル長,{titles}", *lines]), encoding="utf-8"
+    )
+    return read_counts(path)
+
+
+@pytest.mark.parametrize(
+    ("titles", "rows"),
+    [
+        ("split_s,offset_s", ("70,0", "84,28", "70,70")),
+        ("スプリット(%),オフセット(%)", ("50,0", "60,20", "50,50")),
+        ("スプリット,オフセット", ("0.5,0", "0.6,0.2", "0.5,0.5")),
+        ("スプリット(秒),相対オフセット", ("70,-", "84,28", "70,42")),
+    ],
+)
+def test_every_way_to_write_a_plan(tmp_path, titles, rows):
+    found = [(x.split_s, x.offset_s) for x in timed(tmp_path / "t.csv", titles, *rows)]
+    assert found == [(70, 0), (84, 28), (70, 70)]
+
+
+def test_a_split_without_a_unit_is_ambiguous(tmp_path):
+    with pytest.raises(ShingoError, match=r"row 2, column split_s: .* 60 s or 60% of the cycle"):
+        timed(tmp_path / "t.csv", "スプリット", "60", "65", "55")
+
+
+def test_lanes_reach_the_network(run, tmp_path):
+    timed(tmp_path / "t.csv", "車線数", "2", "3", "1")
+    words = ["network=corridor", "network.turn_lanes=false", "controller=existing", "sim.end=60"]
+    edges = run(*words, f"network.table={tmp_path / 't.csv'}").roads.edges
+    assert [len(edges[name].lanes) for name in ("W_J1", "J1_J2", "J2_J3", "J3_J2")] == [2, 3, 1, 3]
 
 
 def test_merged_cells_and_percentages_of_the_cycle(tmp_path):

@@ -4,7 +4,7 @@ import math
 
 from controllers.clayton.area.records import Lane, Model, Way
 from controllers.compiled import compiled_inner
-from controllers.interface.observation import Floats
+from networks.arrays import Floats
 
 _BLOCKED_S = 10.0  # that a vehicle at a red arrow holds up a shared lane (assumed)
 _CLEARING_CHANCE = 0.5  # per second, of a waiting turner once its green has ended
@@ -13,7 +13,9 @@ _CLEARING_CHANCE = 0.5  # per second, of a waiting turner once its green has end
 @compiled_inner
 def paint(model: Model, n: int) -> float:
     """Fill in the effective greens of a signal. Returns the seconds of red beyond the maximum."""
-    node, starts_s, shown_s = model.nodes[n], model.scratch[0], model.scratch[1]
+    node = model.nodes[n]
+    starts_s = model.scratch[0]
+    shown_s = model.scratch[1]
     cycle_s = node.period_s // node.repeats
     starts_s[0] = 0.0
     for k in range(node.stages):
@@ -24,7 +26,8 @@ def paint(model: Model, n: int) -> float:
             model.green[i, t] = model.links[i].on_red
     for k in range(node.windows):
         window = model.windows[n, k]
-        link, row = model.links[window.link], model.green[window.link]
+        link = model.links[window.link]
+        row = model.green[window.link]
         from_s = starts_s[window.from_stage] + window.from_s
         length_s = (starts_s[window.until_stage] + window.until_s - from_s) % cycle_s
         shown_s[window.link - node.first_link] += length_s or cycle_s
@@ -48,13 +51,17 @@ def _open(row: Floats, from_s: float, length_s: float, period_s: int) -> None:
 @compiled_inner
 def set_capacity(model: Model, index: int, minds_foes: bool) -> None:
     lane = model.lanes[index]
-    period_s, capacity = model.nodes[lane.node].period_s, model.capacity[index]
-    green, most, held_s = capacity, model.scratch[0], model.scratch[1]
+    period_s = model.nodes[lane.node].period_s
+    capacity = model.capacity[index]
+    green = capacity
+    most = model.scratch[0]
+    held_s = model.scratch[1]
     for t in range(period_s):
         green[t] = most[t] = held_s[t] = model.gap_wait_s[index, t] = 0.0
     for w in range(lane.first_way, lane.end_way):
         way = model.ways[w]
-        share, row = way.share, model.green[way.link]
+        share = way.share
+        row = model.green[way.link]
         for t in range(period_s):
             green[t] += share * row[t]
             most[t] = max(most[t], row[t])
@@ -69,13 +76,16 @@ def set_capacity(model: Model, index: int, minds_foes: bool) -> None:
 @compiled_inner
 def _give_way(model: Model, lane: Lane, way: Way, held_s: Floats, period_s: int) -> None:
     """Turners wait for gaps inside the junction. The fuller it is, the more they hold up a lane."""
-    chance, green, gap_s = model.scratch[2], model.green[way.link], model.settings[0].gap_s
+    chance = model.scratch[2]
+    green = model.green[way.link]
+    gap_s = model.settings[0].gap_s
     for t in range(period_s):
         chance[t] = 0.0
     for f in range(way.first_foe, way.end_foe):
         foe = model.ways[model.foes[f]]
         # Gaps matter most when both streams are at their busiest.
-        share, leaving = foe.share * model.lanes[foe.lane].peak_factor, model.leaving[foe.lane]
+        share = foe.share * model.lanes[foe.lane].peak_factor
+        leaving = model.leaving[foe.lane]
         for t in range(period_s):
             chance[t] += share * leaving[t]
     start = 0
@@ -83,7 +93,8 @@ def _give_way(model: Model, lane: Lane, way: Way, held_s: Floats, period_s: int)
         # A quick exp(−gap × flow).
         chance[t] = max((1 + chance[t] * gap_s / 8) ** -8, 0.0 if green[t] else _CLEARING_CHANCE)
         start = t if green[t] > green[t - 1 if t else period_s - 1] == 0 else start
-    inside, t = 0.0, start
+    inside = 0.0
+    t = start
     for _ in range(period_s):
         if green[t]:
             hold_s = way.share * min(1.0, inside / way.room) ** 2 * (1 / chance[t] - 1)

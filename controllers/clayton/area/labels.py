@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from controllers.interface.observation import Floats
+from networks.arrays import Floats
 
 Edge = tuple[int, int]
 _IDLE_ROUNDS = 3
@@ -18,10 +18,12 @@ _IDLE_ROUNDS = 3
 class Labelling:
     def __init__(self, own: Sequence[Floats], pairs: Mapping[Edge, Floats]) -> None:
         """`own[node][label]`, and `pairs[a, b][a's label, b's label]` with each edge once."""
-        self._own, self._pairs = own, pairs
+        self._own = own
+        self._pairs = pairs
         self._around: dict[int, dict[int, Floats]] = defaultdict(dict)
         for (a, b), costs in pairs.items():
-            self._around[a][b], self._around[b][a] = costs, costs.T
+            self._around[a][b] = costs
+            self._around[b][a] = costs.T
 
     def cost(self, labels: Sequence[int]) -> float:
         own = sum(costs[label] for costs, label in zip(self._own, labels, strict=True))
@@ -41,7 +43,8 @@ class Labelling:
         return min((self._improved(own, rng) for own in tried), key=self.cost)
 
     def _improved(self, labels: list[int], rng: np.random.Generator) -> list[int]:
-        least, idle = self.cost(labels), 0
+        least = self.cost(labels)
+        idle = 0
         while idle < _IDLE_ROUNDS:
             free = self._without_loops(rng.permutation(len(labels)).tolist())
             own = [
@@ -60,7 +63,8 @@ class Labelling:
         return [edge for edge in edges if groups.join(edge)]
 
     def _without_loops(self, nodes: Iterable[int]) -> set[int]:
-        groups, free = _Groups(len(self._own)), set[int]()
+        groups = _Groups(len(self._own))
+        free = set[int]()
         for a in nodes:
             if groups.join([a, *free.intersection(self._around[a])]):
                 free.add(a)
@@ -78,14 +82,13 @@ class Labelling:
             while stack:
                 a, parents[a] = stack.pop()
                 stack += [(b, a) for b in joined[a] if b != parents[a]]
-        totals, replies = list(own), {}
+        totals = list(own)
+        replies = {}
         for a, parent in reversed(parents.items()):
             if parent is not None:
                 costs = self._around[parent][a] + totals[a]
-                replies[a], totals[parent] = (
-                    costs.argmin(axis=1),
-                    totals[parent] + costs.min(axis=1),
-                )
+                replies[a] = costs.argmin(axis=1)
+                totals[parent] = totals[parent] + costs.min(axis=1)
         labels = list(near)
         for a, parent in parents.items():
             if parent is not None:
@@ -102,7 +105,8 @@ class _Groups:
     def join(self, nodes: Sequence[int]) -> bool:
         """Unless two of them are joined already."""
         roots = [self._root(node) for node in nodes]
-        if is_new := len(set(roots)) == len(roots):
+        is_new = len(set(roots)) == len(roots)
+        if is_new:
             for root in roots:
                 self._parents[root] = roots[0]
         return is_new

@@ -101,7 +101,8 @@ def _ways(lanes: Sequence[Lane], first_links: Sequence[int]) -> tuple[list[Field
     for i, lane, way in listed:
         first_foe = len(foes)
         foes += [w for link in sorted(way.gives_way_to) for w in on_link[lane.node, link]]
-        link, share = first_links[lane.node] + way.link, way.flow_vph / lane.flow_vph
+        link = first_links[lane.node] + way.link
+        share = way.flow_vph / lane.flow_vph
         rows.append(
             {"lane": i, "link": link, "share": share, "room": way.room}
             | _bounds(0, foe=(first_foe, len(foes)))

@@ -5,7 +5,7 @@ import numpy as np
 from controllers.clayton.area.profiles import add_delayed, arrive, discharge, evaluate, keeps_shape
 from controllers.clayton.area.records import Model
 from controllers.compiled import compiled, compiled_inner
-from controllers.interface.observation import Floats
+from networks.arrays import Floats
 
 _LEAST_GAIN = 1e-6
 
@@ -16,13 +16,17 @@ def climb(model: Model, n: int, offsets: int, step_s: int) -> float:
 
     Returns the cost of the signal and of the lanes that it feeds.
     """
-    node, moves_offset = model.nodes[n], model.settings[0].is_coordinated
-    best, start_s, best_s = np.inf, node.offset_s, node.offset_s
+    node = model.nodes[n]
+    moves_offset = model.settings[0].is_coordinated
+    best = np.inf
+    start_s = node.offset_s
+    best_s = node.offset_s
     for k in range(max(offsets, 1)):
         node.offset_s = start_s + k * node.period_s // node.repeats // max(offsets, 1)
         cost = _cost_around(model, n)
         if cost < best:
-            best, best_s = cost, node.offset_s
+            best = cost
+            best_s = node.offset_s
     node.offset_s = best_s
     while step_s:
         before = best
@@ -80,7 +84,8 @@ def _cost_around(model: Model, n: int) -> float:
 def offset_costs(model: Model, costs: Floats) -> None:
     """`costs[platoon, lead]`: its lane's cost, were its source's offset that much later than its
     own and all else the same. The last column is the cost if it arrived evenly."""
-    others, arriving = model.scratch[0], model.scratch[1]
+    others = model.scratch[0]
+    arriving = model.scratch[1]
     for p in range(len(model.platoons)):
         platoon = model.platoons[p]
         period_s = model.nodes[platoon.source].period_s

@@ -14,7 +14,7 @@ from controllers.clayton.area.orders import Order
 from controllers.clayton.area.profiles import settle
 from controllers.clayton.area.records import Model
 from controllers.compiled import announce, grid
-from controllers.interface.observation import Floats
+from networks.arrays import Floats
 
 _LEAST_GAIN = 1e-3
 
@@ -71,7 +71,8 @@ class Network:
         offset_costs(self.model, costs)
         found: dict[Edge, Floats] = {}
         for (a, b), own in zip(self.roads, costs, strict=True):
-            if a != b and (period_s := self.timings[a].period_s) == self.timings[b].period_s:
+            period_s = self.timings[a].period_s
+            if a != b and period_s == self.timings[b].period_s:
                 found[a, b] = found.get((a, b), 0.0) + np.append(own[:period_s], own[-1])
         return found
 
@@ -82,14 +83,17 @@ class Network:
 
         With `noise`, the first choice is made on disturbed costs, to leave a local optimum.
         """
-        least, best = self.set_all(timings), list(timings)
+        least = self.set_all(timings)
+        best = list(timings)
         while True:
             labelling = self._offset_labelling(noise)
             offsets_s = labelling.solve([t.offset_s % t.period_s for t in best], self.rng, starts)
             moved = [t._replace(offset_s=s) for t, s in zip(best, offsets_s, strict=True)]
-            before, cost = np.inf if noise else least, self.set_all(moved)
+            before = np.inf if noise else least
+            cost = self.set_all(moved)
             if cost < before:
-                least, best = cost, moved
+                least = cost
+                best = moved
             if cost >= before * (1 - _LEAST_GAIN):
                 return least, best
             noise = 0.0
@@ -106,23 +110,20 @@ class Network:
         return Labelling([np.zeros(t.period_s) for t in self.timings], pairs)
 
     def _set(self, n: int, timing: Timing) -> None:
-        order, node = timing.order, self.model.nodes[n]
+        order = timing.order
+        node = self.model.nodes[n]
         if self._loaded.get(n) is not order:
-            self._loaded[n], node.stages, node.windows = (
-                order,
-                len(order.least_s),
-                len(order.greens),
-            )
+            self._loaded[n] = order
+            node.stages = len(order.least_s)
+            node.windows = len(order.greens)
             self._make_room(node.stages, node.windows)
             np.asarray(self.model.stages)["least_s"][n, : node.stages] = order.least_s
             windows = np.asarray(self.model.windows)[n, : node.windows]
             windows[:] = [(node.first_link + link, *times) for link, *times in order.greens]
         np.asarray(self.model.stages)["length_s"][n, : node.stages] = timing.stages_s
-        node.period_s, node.repeats, node.offset_s = (
-            timing.period_s,
-            timing.repeats,
-            timing.offset_s,
-        )
+        node.period_s = timing.period_s
+        node.repeats = timing.repeats
+        node.offset_s = timing.offset_s
 
     def _make_room(self, stages: int, windows: int) -> None:
         for name, record, size in (

@@ -95,7 +95,9 @@ def _greens(stages: Sequence[Sequence[Step]]) -> tuple[Green, ...]:
     for k, steps in enumerate(stages):
         clock_s = 0.0
         for step in steps:
-            for link in sorted(shown ^ (shown := step.showing(GREEN_LETTERS))):
+            changed = shown ^ step.showing(GREEN_LETTERS)
+            shown = step.showing(GREEN_LETTERS)
+            for link in sorted(changed):
                 changes.setdefault(link, []).append((k, clock_s))
             clock_s += step.duration_s
     greens = [Green(link, 0, 0.0, 0, 0.0) for link in sorted(at_end - changes.keys())]

@@ -15,8 +15,8 @@ from controllers.clayton.area.survey import survey
 from controllers.clayton.assumptions import Assumptions
 from controllers.clayton.loads import Load
 from controllers.interface.methods import Context
-from controllers.interface.observation import Floats
 from controllers.lights.timed_programs import timed_program
+from networks.arrays import Floats
 from networks.scenario import RouteFlows
 from networks.sumo_files.programs import Program
 
@@ -35,7 +35,8 @@ class Area:
     """The signals of a network under one demand."""
 
     def __init__(self, context: Context, routes: RouteFlows, assumptions: Assumptions) -> None:
-        self._context, self._assumptions = context, assumptions
+        self._context = context
+        self._assumptions = assumptions
         self._signals = list(context.signals.values())
         self._lanes = survey(context, routes, assumptions)
         self._selections = [selections(signal, context) for signal in self._signals]
@@ -67,13 +68,16 @@ class Area:
         """Other signals keep their own. A program that adapts is taken at its nominal durations."""
         given = {program.signal_id: program for program in programs}
         own = [given.get(signal.id, signal.program) for signal in self._signals]
-        timings = [Timing(o := order_in(p), o.least_s, round(p.offset_s)) for p in own]
+        ordered = zip(map(order_in, own), own, strict=True)
+        timings = [Timing(order, order.least_s, round(p.offset_s)) for order, p in ordered]
         network = self._network(max(timing.period_s for timing in timings))
         timings = _with_half_cycles(timings, network.roads)
         network.set_all(timings)
-        outcomes, model = [], network.model
+        outcomes = []
+        model = network.model
         for lane, result, queue in zip(self._lanes, model.lanes, model.queue, strict=True):
-            timing, degree = timings[lane.node], float(result.degree_of_saturation)
+            timing = timings[lane.node]
+            degree = float(result.degree_of_saturation)
             spills_back = bool(result.longest_queue > lane.storage)
             outcomes.append(
                 LaneOutcome(
@@ -87,7 +91,8 @@ class Area:
         return outcomes
 
     def _network(self, longest_s: int) -> Network:
-        given, lost_s = self._assumptions, self._assumptions.lost_s
+        given = self._assumptions
+        lost_s = self._assumptions.lost_s
         links = [
             [
                 {

@@ -5,7 +5,7 @@ import math
 from controllers.clayton.area.capacity import paint, set_capacity
 from controllers.clayton.area.records import Model
 from controllers.compiled import compiled, compiled_inner
-from controllers.interface.observation import Floats
+from networks.arrays import Floats
 
 _HOUR_S = 3600.0
 _FORBIDDEN = 1e4  # the cost of a second of red beyond the maximum
@@ -16,7 +16,9 @@ _SETTLED = 1e-4
 @compiled
 def settle(model: Model) -> float:
     """Evaluate every signal, to and fro, until the profiles round loops agree. Returns the cost."""
-    count, last, before = len(model.nodes), 0.0, 0.0
+    count = len(model.nodes)
+    last = 0.0
+    before = 0.0
     for p in range(len(model.platoons)):
         for t in range(model.coming.shape[1]):
             model.coming[p, t] = model.platoons[p].flow_vps
@@ -26,14 +28,16 @@ def settle(model: Model) -> float:
             cost += evaluate(model, count - 1 - k if sweep % 2 else k)
         if sweep > 1 and abs(cost - before) <= _SETTLED * cost:
             break
-        before, last = last, cost
+        before = last
+        last = cost
     return cost
 
 
 @compiled_inner
 def evaluate(model: Model, n: int) -> float:
     """One signal's queues and the platoons that it sends. Returns its cost."""
-    node, arriving = model.nodes[n], model.scratch[3]
+    node = model.nodes[n]
+    arriving = model.scratch[3]
     cost = _FORBIDDEN * paint(model, n)
     for _ in range(node.rounds):
         # The second time, turns wait for gaps in what the first has found.
@@ -56,7 +60,8 @@ def evaluate(model: Model, n: int) -> float:
 def arrive(model: Model, index: int, without: int, arriving: Floats) -> None:
     """A lane's arrivals, apart from one platoon."""
     lane = model.lanes[index]
-    node, even_vps = model.nodes[lane.node], lane.even_vps
+    node = model.nodes[lane.node]
+    even_vps = lane.even_vps
     for t in range(node.period_s):
         arriving[t] = 0.0
     for k in range(lane.first_inflow, lane.end_inflow):
@@ -77,14 +82,17 @@ def arrive(model: Model, index: int, without: int, arriving: Floats) -> None:
 @compiled_inner
 def keeps_shape(model: Model, p: int) -> bool:
     platoon = model.platoons[p]
-    source, target = model.nodes[platoon.source], model.nodes[model.lanes[platoon.lane].node]
+    source = model.nodes[platoon.source]
+    target = model.nodes[model.lanes[platoon.lane].node]
     return model.settings[0].is_coordinated and source.period_s == target.period_s
 
 
 @compiled_inner
 def add_delayed(total: Floats, profile: Floats, delay_s: int, share: float, period_s: int) -> None:
     delay_s %= period_s
-    head, tail, wrapped = total[delay_s:], total[:delay_s], profile[period_s - delay_s :]
+    head = total[delay_s:]
+    tail = total[:delay_s]
+    wrapped = profile[period_s - delay_s :]
     for t in range(period_s - delay_s):
         head[t] += share * profile[t]
     for t in range(delay_s):
@@ -94,16 +102,22 @@ def add_delayed(total: Floats, profile: Floats, delay_s: int, share: float, peri
 @compiled_inner
 def discharge(model: Model, index: int, arriving: Floats, leaving: Floats) -> float:
     """A lane's periodic queue and its results. Returns its cost."""
-    lane, settings = model.lanes[index], model.settings[0]
-    node, capacity = model.nodes[lane.node], model.capacity[index]
-    period_s, queues, gap_wait_s = node.period_s, model.queue[index], model.gap_wait_s[index]
-    served, open_s = 1e-9, 0.0
+    lane = model.lanes[index]
+    settings = model.settings[0]
+    node = model.nodes[lane.node]
+    capacity = model.capacity[index]
+    period_s = node.period_s
+    queues = model.queue[index]
+    gap_wait_s = model.gap_wait_s[index]
+    served = 1e-9
+    open_s = 0.0
     for t in range(period_s):
         served += capacity[t]
         open_s += capacity[t] > 0
     degree = lane.flow_vps * period_s / served
     # An excess over capacity has no steady state, and is counted with the overflow.
-    servable, queue = min(1.0, 1 / degree), 0.0
+    servable = min(1.0, 1 / degree)
+    queue = 0.0
     for t in range(period_s):
         queue = max(0.0, queue + (servable * arriving[t] - capacity[t]))
     overflow = _overflow(
@@ -111,9 +125,11 @@ def discharge(model: Model, index: int, arriving: Floats, leaving: Floats) -> fl
     )
     wait = stopped = spilt = longest = 0.0
     for t in range(period_s):
-        before, queue = queue, max(0.0, queue + (servable * arriving[t] - capacity[t]))
+        before = queue
+        queue = max(0.0, queue + (servable * arriving[t] - capacity[t]))
         leaving[t] = arriving[t] + (before - queue) / servable
-        queues[t], longest = queue, max(longest, queue)
+        queues[t] = queue
+        longest = max(longest, queue)
         waiting = queue + leaving[t] * gap_wait_s[t]
         wait += waiting
         stopped += arriving[t] * queue / (queue + capacity[t] + 1e-9)
@@ -127,7 +143,8 @@ def discharge(model: Model, index: int, arriving: Floats, leaving: Floats) -> fl
     )
     lane.delay = lane.wait + settings.stop_s * stopped / period_s
     lane.cost = lane.delay + settings.spill_weight * spilt / period_s
-    lane.degree_of_saturation, lane.longest_queue = degree, longest + overflow
+    lane.degree_of_saturation = degree
+    lane.longest_queue = longest + overflow
     return lane.cost
 
 
@@ -147,17 +164,20 @@ def _overflow(degree: float, capacity_vps: float, per_cycle: float, burstiness: 
 @compiled_inner
 def _send(model: Model, p: int) -> None:
     """Shift by the travel time, and smooth as Robertson (1969) does."""
-    platoon, coming = model.platoons[p], model.coming[p]
+    platoon = model.platoons[p]
+    coming = model.coming[p]
     period_s = model.nodes[platoon.source].period_s
     for t in range(period_s):
         coming[t] = 0.0
     for f in range(platoon.first_feed, platoon.end_feed):
         feed = model.feeds[f]
-        whole_s, leaving = math.floor(feed.travel_s), model.leaving[feed.lane]
+        whole_s = math.floor(feed.travel_s)
+        leaving = model.leaving[feed.lane]
         late = feed.travel_s - whole_s
         add_delayed(coming, leaving, whole_s, feed.share * (1 - late), period_s)
         add_delayed(coming, leaving, whole_s + 1, feed.share * late, period_s)
-    kept, level = platoon.lag_s / (1 + platoon.lag_s), 0.0
+    kept = platoon.lag_s / (1 + platoon.lag_s)
+    level = 0.0
     for t in range(period_s):
         level = kept * level + (1 - kept) * coming[t]
     level /= 1 - kept**period_s

@@ -7,7 +7,7 @@ and `end_x` bounds the rows of table x that belong to a record.
 from typing import NamedTuple
 
 from controllers.compiled import Grid, Table
-from controllers.interface.observation import Floats, Ints
+from networks.arrays import Floats, Ints
 
 
 class Settings:

@@ -35,8 +35,10 @@ class Search:
         cycles_s: Sequence[int],
         sub_areas: bool,
     ) -> None:
-        self._network, self._order_of = network, order_of
-        self._cycles_s, self._sub_areas = cycles_s, sub_areas
+        self._network = network
+        self._order_of = order_of
+        self._cycles_s = cycles_s
+        self._sub_areas = sub_areas
         network.model.settings[0].is_coordinated = False
         self._alone = [self._time_alone(n, own) for n, own in enumerate(selections)]
         network.model.settings[0].is_coordinated = True
@@ -65,7 +67,8 @@ class Search:
         }
         found: dict[int, list[tuple[float, Timing]]] = {}
         for order in orders:
-            timing, step_s = Timing(order, order.least_s), 4
+            timing = Timing(order, order.least_s)
+            step_s = 4
             for cycle_s in sorted({*self._cycles_s, *halves_s, max(shortest_s, self._cycles_s[0])}):
                 if cycle_s >= sum(order.least_s):
                     cost, timing = self._network.improved(n, _stretched(timing, cycle_s), 0, step_s)
@@ -102,8 +105,10 @@ class Search:
         return min(first, network.with_better_offsets(timings, 1), key=itemgetter(0))
 
     def _refined(self, timings: list[Timing]) -> Scored:
-        network, start = self._network, timings
-        before, timings = network.set_all(timings), list(timings)
+        network = self._network
+        start = timings
+        before = network.set_all(timings)
+        timings = list(timings)
         for n, timing in enumerate(timings):
             others = (
                 _in_order(alone, self._order_of(n, phases))
@@ -118,7 +123,8 @@ class Search:
 
     def _in_sub_areas(self, plans: Sequence[list[Timing]]) -> list[Timing]:
         """Each signal takes its timing from one of the plans."""
-        network, own = self._network, []
+        network = self._network
+        own = []
         pairs = {
             (min(e), max(e)): np.zeros((len(plans), len(plans)))
             for e in network.roads

@@ -57,7 +57,9 @@ class Lane:
 
 def survey(context: Context, routes: RouteFlows, driving: Assumptions) -> list[Lane]:
     """Every lane with traffic, by signal."""
-    roads, turns, hops = context.roads, turn_flows(routes), find_hops(context, routes)
+    roads = context.roads
+    turns = turn_flows(routes)
+    hops = find_hops(context, routes)
     main_edges = {hop.arriving[0] for hop in hops} | {
         hop.leaving[0] for hop in hops if roads.between(*hop.leaving)[-1].turn == "s"
     }
@@ -96,7 +98,8 @@ def _slowness(roads: Roads, connection: Connection) -> float:
 
 
 def _way(roads: Roads, signal: Signal, connection: Connection, flow_vph: float) -> Way:
-    movement, inside = signal.movements[connection.link], roads.lanes_inside(connection)
+    movement = signal.movements[connection.link]
+    inside = roads.lanes_inside(connection)
     # A turn with a place to wait inside the junction is split there into two lanes.
     room = 1 + inside[0].length_m // SPACING_M if len(inside) > 1 else 0.5
     foes = movement.foes if movement.red_letter == "s" else movement.yields_to

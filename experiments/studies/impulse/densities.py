@@ -9,26 +9,21 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from analysis.figures.style import legend, looks
-from analysis.reports.tables import Table, number
-from analysis.statistics import mean_interval
+from analysis.figures.sweeps import plot_means
+from analysis.reports.tables import Table, mean_text
+from analysis.statistics import FIRST_REPORTED_SEED, FIRST_TUNING_SEED
 from controllers.impulse import Impulse, OvGrid, run_ov_grid
 from experiments.shadowing import packages_first
 from experiments.studies.impulse.settings import Settings, fixed_plans, grid, streets, timings_s
-from experiments.studies.study import (
-    FIRST_REPORTED_SEED,
-    FIRST_TUNING_SEED,
-    Case,
-    Study,
-    crossed,
-    each,
-    table_of,
-)
+from experiments.studies.study import Case, Study, crossed, each, table_of
 from experiments.studies.verdicts import ratio_above
 from networks.errors import ShingoError
 
 _SIDES: tuple[Literal[2, 4], ...] = (2, 4)
-_OURS, _WITH_NEIGHBOURS = "impulse", "impulse with neighbours"
-_COORDINATED, _TOGETHER = "best coordinated plan", "best simultaneous plan"
+_OURS = "impulse"
+_WITH_NEIGHBOURS = "impulse with neighbours"
+_COORDINATED = "best coordinated plan"
+_TOGETHER = "best simultaneous plan"
 _PLATOON_HORIZONS = (1.0, 1.5)  # times its own: a neighbour's platoon is further away
 
 Speeds = Mapping[str, np.ndarray]
@@ -100,10 +95,8 @@ def _in_own_world(study: Study, settings: Settings, rule: Impulse) -> Speeds:
 
 def _in_sumo(study: Study, settings: Settings, rule: Impulse) -> Speeds:
     flows = each("network.flow_vph", (3600 * p for p in settings.probabilities))
-    scenes, plans = (
-        crossed([grid(settings)], each("network.sides", _SIDES), flows),
-        fixed_plans(study, settings),
-    )
+    scenes = crossed([grid(settings)], each("network.sides", _SIDES), flows)
+    plans = fixed_plans(study, settings)
     platoons = {
         "controller": "impulse",
         "controller.neighbours": True,
@@ -131,14 +124,16 @@ def _in_sumo(study: Study, settings: Settings, rule: Impulse) -> Speeds:
 
 
 def _compare(study: Study, world: str, name: str, settings: Settings, speeds: Speeds) -> None:
-    style, handles = looks(speeds), {}
+    style = looks(speeds)
+    handles = {}
     study.page.heading(f"In {world}")
     caption = f"Mean speed in {world}, with 95% intervals."
     with study.page.figure(f"speed_{name}", caption, columns=2, height_inches=2.7) as figure:
         for side, ax in enumerate(figure.subplots(1, 2, sharey=True)):
             for label, values in speeds.items():
-                means, widths, _ = zip(*map(mean_interval, values[:, side].T), strict=True)
-                handles[label] = ax.errorbar(settings.probabilities, means, widths, **style[label])
+                handles[label] = plot_means(
+                    ax, settings.probabilities, values[:, side], **style[label]
+                )
             ax.set(xlabel="Arrival probability (per s)", ylabel="Mean speed (m/s)", ylim=(0, 14))
             ax.set_title(f"From {_SIDES[side]} sides")
         legend(ax, handles.values(), handles, loc="lower left")
@@ -146,7 +141,7 @@ def _compare(study: Study, world: str, name: str, settings: Settings, speeds: Sp
         [
             str(_SIDES[side]),
             f"{probability:g}",
-            *(number(*mean_interval(own[:, side, i])[:2]) for own in speeds.values()),
+            *(mean_text(own[:, side, i]) for own in speeds.values()),
         ]
         for side, (i, probability) in product(range(len(_SIDES)), enumerate(settings.probabilities))
     ]
@@ -154,7 +149,8 @@ def _compare(study: Study, world: str, name: str, settings: Settings, speeds: Sp
         f"speed_{name}",
         Table(f"Mean speed in {world} (m/s).", ["Sides", "Probability", *speeds], rows),
     )
-    labels, statistic = [f"{p:g}" for p in settings.probabilities], "Speed ratio at probability"
+    labels = [f"{p:g}" for p in settings.probabilities]
+    statistic = "Speed ratio at probability"
     for (side, sides), (ours, rival) in product(
         enumerate(_SIDES),
         ((_OURS, _COORDINATED), (_OURS, _TOGETHER), (_WITH_NEIGHBOURS, _COORDINATED)),

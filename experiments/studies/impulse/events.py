@@ -9,11 +9,11 @@ import pandas as pd
 
 from analysis.figures.style import looks
 from analysis.figures.sweeps import queue_series
-from analysis.reports.tables import Table, number
+from analysis.reports.tables import Table, mean_text, number
 from analysis.run_folder import PROGRAMS, Run
-from analysis.statistics import mean_interval
+from analysis.statistics import FIRST_TUNING_SEED
 from experiments.studies.impulse.settings import Settings, grid
-from experiments.studies.study import FIRST_TUNING_SEED, Case, Study, crossed, each
+from experiments.studies.study import Case, Study, crossed, each
 from experiments.studies.verdicts import ratio_below
 
 _FIXED = "best coordinated plan"
@@ -24,7 +24,8 @@ def run(study: Study, settings: Settings, plans: Sequence[Case]) -> None:
     """The fixed plan is the best for the demand before each event, since nobody foresaw it."""
     begin_s = settings.duration_s // 30 * 20
     end_s = begin_s * 4 // 3
-    rising, falling = [[0, 0.5], [begin_s, 2]], [[0, 2], [begin_s, 0.5]]
+    rising = [[0, 0.5], [begin_s, 2]]
+    falling = [[0, 2], [begin_s, 0.5]]
     turned = {"west": falling, "east": falling, "south": rising, "north": rising}
     blockage = {"edge": "x1y2_x2y2", "begin_s": begin_s, "duration_s": end_s - begin_s}
     events: dict[str, tuple[Case, float]] = {
@@ -46,7 +47,10 @@ def run(study: Study, settings: Settings, plans: Sequence[Case]) -> None:
             [{"sim.end": 3 * begin_s}],
         )
     runs = study.sweep("events", cases, settings.seeds)
-    style, handles, rows, queued = looks(runs["method"]), {}, [], {}
+    style = looks(runs["method"])
+    handles = {}
+    rows = []
+    queued = {}
     study.page.heading("Unforeseen events")
     with study.page.figure(
         "events", "Queues, averaged over seeds.", columns=2, height_inches=2.4
@@ -63,7 +67,7 @@ def run(study: Study, settings: Settings, plans: Sequence[Case]) -> None:
                 (handles[str(name)],) = ax.plot(queue, color=style[str(name)]["color"])
                 recovery_s = recovery_time_s(queue, begin_s, over_s)
                 shown = "never" if math.isinf(recovery_s) else f"{recovery_s:.0f}"
-                mean = number(*mean_interval(queued[event, name])[:2])
+                mean = mean_text(queued[event, name])
                 rows.append([event, str(name), number(queue.max()), mean, shown])
             ax.axvspan(begin_s, over_s, color="0.9")
             ax.set(title=event, xlabel="Time (s)", ylabel="Queued vehicles", ylim=0)

@@ -7,12 +7,13 @@ from itertools import pairwise
 import numpy as np
 
 from analysis.reports.tables import Table, number
+from analysis.statistics import FIRST_REPORTED_SEED
 from controllers import Context, Controller, Observation
 from controllers.interface.methods import DECISION_PERIOD_S
 from controllers.prediction import Predictor
 from controllers.prediction.assignment import Car
 from experiments.simulation import runner
-from experiments.studies.study import FIRST_REPORTED_SEED, Study
+from experiments.studies.study import Study
 from experiments.studies.verdicts import below
 from networks.signals.model import Phase
 
@@ -35,7 +36,8 @@ class Forecaster(Controller):
         self._crossed_s: dict[int, list[float]] = defaultdict(list)
 
     def decide(self, observation: Observation) -> Phase:
-        now_s, phases = observation.time_s, observation.signal.phases
+        now_s = observation.time_s
+        phases = observation.signal.phases
         stage, into_s = divmod(int(now_s), _STAGE_S)
         stages = [phases[(stage + ahead) % len(phases)] for ahead in (0, 1)]
         for m, count in enumerate(observation.crossed):
@@ -69,7 +71,8 @@ def _errors_s(study: Study, duration_s: float, seed: int) -> tuple[np.ndarray, n
     case |= {"network.turn_share": 0, "network.flow_vph": 450, "controller": "existing"}
     case |= {"sensing.mode": "connected", "sim.end": duration_s, "seed": seed}
     spec = study.without("network.rows", "network.columns").spec(case)
-    forecaster, folder = Forecaster(), study.folder / "runs" / "prediction" / f"seed={seed}"
+    forecaster = Forecaster()
+    folder = study.folder / "runs" / "prediction" / f"seed={seed}"
     node = {"_target_": f"{__name__}.Forecaster", "name": "forecaster"}
     spec = replace(spec, config={**spec.config, "controller": node}, controller=forecaster)
     runner.prepare(folder, spec.config)

@@ -29,7 +29,8 @@ def grid(settings: Settings) -> Case:
 
 def streets(study: Study, settings: Settings) -> Grid:
     """After the user's overrides."""
-    if not isinstance(network := study.spec(grid(settings)).network, Grid):
+    network = study.spec(grid(settings)).network
+    if not isinstance(network, Grid):
         raise ShingoError("network: this study needs the grid")
     return network
 

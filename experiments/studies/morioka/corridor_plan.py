@@ -23,7 +23,8 @@ class CorridorPlan:
     @classmethod
     def make(cls, composer: Composer, overrides: Sequence[str]) -> "CorridorPlan":
         spec = make_spec(composer.resolve(composer.compose(overrides)), composer.code_dirs)
-        corridor, planner = spec.network, spec.controller
+        corridor = spec.network
+        planner = spec.controller
         if not (isinstance(corridor, Corridor) and isinstance(planner, Coordinated)):
             raise ShingoError("a plan needs network=corridor, and controller=clayton or maxband")
         scenario = Scenario(corridor.net_file(), (), fleet=corridor.vehicle_type().to_element())

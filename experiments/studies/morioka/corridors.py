@@ -5,9 +5,10 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from analysis.figures.style import legend
+from analysis.statistics import FIRST_REPORTED_SEED
 from experiments.studies.morioka.inputs import CYCLES_S, PAPERS_MODEL, Settings, street_plan
 from experiments.studies.morioka.table import CLAIMS, PRINTED_SHARE
-from experiments.studies.study import FIRST_REPORTED_SEED, Case, Study
+from experiments.studies.study import Case, Study
 from experiments.studies.verdicts import mostly
 from networks.corridor import Corridor
 
@@ -30,7 +31,8 @@ def run(study: Study, settings: Settings, base: Case, corridor: Corridor) -> Non
     )
     shrinks = (np.diff(best / without) > 0).all(axis=1)
     with study.page.figure("corridors", caption) as figure:
-        ax, handles = figure.subplots(), {}
+        ax = figure.subplots()
+        handles = {}
         for ratios, is_steady in zip(best / without, shrinks, strict=True):
             label, colour = ("shrinks at every step", "C0") if is_steady else ("does not", "0.7")
             (handles[label],) = ax.plot(CYCLES_S, ratios, color=colour, lw=0.6)

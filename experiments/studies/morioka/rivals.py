@@ -7,8 +7,8 @@ import numpy as np
 from scipy.stats import spearmanr
 
 from analysis.figures.style import looks, ratio_bars
-from analysis.reports.tables import Table, number
-from analysis.statistics import mean_interval, ratio_interval
+from analysis.reports.tables import Table, mean_text
+from analysis.statistics import ratio_interval
 from experiments.studies.morioka.inputs import Settings, street_plan
 from experiments.studies.study import Case, Study, crossed, each, table_of
 from experiments.studies.verdicts import above, ratio_above, ratio_below
@@ -18,17 +18,16 @@ _TUNING_SEEDS = 2
 
 
 def random_plans(study: Study, settings: Settings, case: Case) -> None:
-    rng, street = np.random.default_rng(0), street_plan(study, case).plan.street
+    rng = np.random.default_rng(0)
+    street = street_plan(study, case).plan.street
     offsets_s = rng.integers(street.cycle_s, size=(settings.random_plans, street.signals)).tolist()
     runs = study.sweep(
         "random_offsets",
         crossed([case], each("controller.offsets", offsets_s)),
         settings.random_plan_seeds,
     )
-    model, sumo = (
-        [street.wait_s_per_h(plan) / 3600 for plan in offsets_s],
-        table_of(runs, "delay_s", len(offsets_s)),
-    )
+    model = [street.wait_s_per_h(plan) / 3600 for plan in offsets_s]
+    sumo = table_of(runs, "delay_s", len(offsets_s))
     with study.page.figure("random_offsets", "Random offsets at a 60 s cycle.") as figure:
         ax = figure.subplots()
         ax.plot(model, sumo.mean(axis=0), "o")
@@ -59,7 +58,7 @@ def sumo_tools(study: Study, settings: Settings, base: Case) -> None:
         study.sweep("sumo_tools", [base, {**tools, **least}], settings.seeds), "delay_s", 2
     ).T
     rows = [
-        [name, number(*mean_interval(own)[:2])]
+        [name, mean_text(own)]
         for name, own in zip(("clayton", "SUMO's tools"), delays_s, strict=True)
     ]
     study.page.heading("Rival plans")
@@ -76,7 +75,8 @@ def sumo_tools(study: Study, settings: Settings, base: Case) -> None:
 def maxband(study: Study, settings: Settings, base: Case, corridor: Corridor) -> None:
     """Side streets send less and less into the main road, so more of it drives through."""
     streets = [_with_less_turning(corridor, factor) for factor in settings.side_factors]
-    shares, names = [_through_share(street) for street in streets], ("clayton", "maxband")
+    shares = [_through_share(street) for street in streets]
+    names = ("clayton", "maxband")
     cases = crossed(
         [{**base, "controller.cycle_s": 60}],
         each("network.junctions", ([asdict(j) for j in street.counts] for street in streets)),

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from analysis.figures.style import legend, looks, ratio_bars
-from analysis.reports.tables import Table, number
+from analysis.reports.tables import Table, mean_text, number
 from analysis.run_folder import Run
-from analysis.statistics import mean_interval, ratio_interval
+from analysis.statistics import ratio_interval
 from experiments.studies.morioka.inputs import (
     CYCLES_S,
     PAPERS_MODEL,
@@ -92,7 +92,7 @@ def _table(
             quantity,
             str(cycle_s),
             *(number(v[i]) for v in models.values()),
-            number(*mean_interval(simulated[:, i])[:2]),
+            mean_text(simulated[:, i]),
         ]
         for quantity, (models, simulated) in quantities.items()
         for i, cycle_s in enumerate(CYCLES_S)
@@ -106,7 +106,8 @@ def _table(
 
 
 def _draw_waits(study: Study, waits: dict[str, np.ndarray], sumo: np.ndarray) -> None:
-    style, handles = looks([*waits, "SUMO"]), dict[str, Any]()
+    style = looks([*waits, "SUMO"])
+    handles = dict[str, Any]()
     caption = "The wait with offsets over that without. Only such ratios compare with the paper."
     with study.page.figure("waits", caption) as figure:
         ax = figure.subplots()

@@ -8,7 +8,8 @@ from networks.ring_radial import RingRadial
 
 
 def ring_city(study: Study, case: Case) -> RingRadial:
-    if not isinstance(city := study.spec({"network": "ring_radial", **case}).network, RingRadial):
+    city = study.spec({"network": "ring_radial", **case}).network
+    if not isinstance(city, RingRadial):
         raise ShingoError("network: this study needs ring_radial")
     return city
 

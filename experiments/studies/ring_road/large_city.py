@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from analysis.figures.style import legend
 from analysis.measures.rings import gini
-from analysis.reports.tables import Table, number, ratio_text
-from analysis.statistics import mean_interval, ratio_interval
+from analysis.reports.tables import Table, mean_text, ratio_text
+from analysis.statistics import FIRST_REPORTED_SEED, ratio_interval
 from experiments.studies.ring_road.cities import ring_city, valley_depth
-from experiments.studies.study import FIRST_REPORTED_SEED, Case, Study
+from experiments.studies.study import Case, Study
 from experiments.studies.verdicts import above, ratio_above, ratio_below
 from networks.params import Count, OneOrMore, Positive, Share
 from networks.rings import remedies
@@ -75,17 +75,14 @@ def _sampled(city: StaticCity, settings: Settings, **changes: float) -> list[Tra
     return [city.traffic(FIRST_REPORTED_SEED + k) for k in range(settings.seeds)]
 
 
-def _cell(values: ArrayLike) -> str:
-    return number(*mean_interval(values)[:2])
-
-
 def _attraction(study: Study, settings: Settings) -> None:
     shares = [share for share in settings.r1_shares if share]
     demands_vph = sorted({min(settings.large_demands_vph), max(settings.large_demands_vph)})
     labels = [f"r1 = {share * settings.large_radius_m / 1000:g} km" for share in shares]
     cities = [_city(study, settings, share) for share in shares]
     for demand_vph in demands_vph if shares else ():
-        peaks, busiest = [], []
+        peaks = []
+        busiest = []
         for share, city in zip(shares, cities, strict=True):
             flows = np.array(
                 [x.ring_flows_vph for x in _sampled(city, settings, trips_vph=demand_vph)]
@@ -115,7 +112,8 @@ def _attraction(study: Study, settings: Settings) -> None:
 
 def _map(study: Study, settings: Settings) -> None:
     cities = [_city(study, settings, share) for share in settings.r1_shares]
-    demands_vph, gap = sorted(settings.large_demands_vph), 0.0
+    demands_vph = sorted(settings.large_demands_vph)
+    gap = 0.0
     caption = (
         "The busiest ring's flow over the mean ring's (shade and upper number), and its radius."
     )
@@ -127,11 +125,10 @@ def _map(study: Study, settings: Settings) -> None:
                 found = replace(
                     cities[i], trips_vph=demands_vph[k], through_share=through
                 ).traffic()
-                flows, gap = found.ring_flows_vph, max(gap, found.gap)
-                ratios[i, k], radius_km = (
-                    flows.max() / flows.mean(),
-                    cities[i].radii_m[flows.argmax()] / 1000,
-                )
+                flows = found.ring_flows_vph
+                gap = max(gap, found.gap)
+                ratios[i, k] = flows.max() / flows.mean()
+                radius_km = cities[i].radii_m[flows.argmax()] / 1000
                 ax.text(
                     k,
                     i,
@@ -154,7 +151,8 @@ def _map(study: Study, settings: Settings) -> None:
 
 def _feedback(study: Study, settings: Settings) -> None:
     """One speed limit everywhere, so that any valley must come from congestion."""
-    even, rows = _city(study, settings, 0), []
+    even = _city(study, settings, 0)
+    rows = []
     central = np.arange(len(even.end_shares)) < max(len(even.end_shares) // 10, 1)
     bunched = (1 - _CENTRAL_ENDS) * even.end_shares + _CENTRAL_ENDS * central / central.sum()
     demands_vph = sorted(settings.large_demands_vph)
@@ -172,13 +170,14 @@ def _feedback(study: Study, settings: Settings) -> None:
                 depths = valley_depth(city.radii_m, v)
                 for ax, values in ((left, v), (middle, u), (right, 60 * radii_km / v)):
                     ax.plot(radii_km, values.mean(axis=0), ls=dash, color=f"C{k}")
-                gap, trip_min = max(x.gap for x in found), [x.trip_s / 60 for x in found]
+                gap = max(x.gap for x in found)
+                trip_min = [x.trip_s / 60 for x in found]
                 figures: list[ArrayLike] = [trip_min, v[:, 0], u[:, 0], depths]
                 rows.append(
                     [
                         name,
                         f"{demand_vph:,}",
-                        *map(_cell, figures),
+                        *map(mean_text, figures),
                         f"{gap:.2%}",
                     ]
                 )
@@ -211,7 +210,9 @@ def _feedback(study: Study, settings: Settings) -> None:
 
 
 def _control(study: Study, settings: Settings) -> None:
-    city, rows, pairs_by_demand = _city(study, settings, 0), [], []
+    city = _city(study, settings, 0)
+    rows = []
+    pairs_by_demand = []
     demands_vph = sorted({min(settings.large_demands_vph), max(settings.large_demands_vph)})
     for demand_vph in demands_vph:
         pairs = [
@@ -221,7 +222,12 @@ def _control(study: Study, settings: Settings) -> None:
         flows = {"rings": [x.road_flows_vph for x, _ in pairs], "grid": [x for _, x in pairs]}
         ginis = {name: list(map(gini, own)) for name, own in flows.items()}
         rows += [
-            [name, f"{demand_vph:,}", _cell(ginis[name]), _cell([x.max() / x.mean() for x in own])]
+            [
+                name,
+                f"{demand_vph:,}",
+                mean_text(ginis[name]),
+                mean_text([x.max() / x.mean() for x in own]),
+            ]
             for name, own in flows.items()
         ]
         pairs_by_demand.append([ginis["rings"], ginis["grid"]])
@@ -242,7 +248,8 @@ def _control(study: Study, settings: Settings) -> None:
 def _remedies(study: Study, settings: Settings) -> None:
     """Each is searched on the mean demand, and measured on random ones."""
     share = sorted(settings.r1_shares)[len(settings.r1_shares) // 2]
-    signalled, rows = _city(study, settings, share, {"network.signals": True}), []
+    signalled = _city(study, settings, share, {"network.signals": True})
+    rows = []
     caption = "Ring loads after each remedy, in the city with signals."
     with study.page.figure("remedies", caption, columns=2) as figure:
         axes = figure.subplots(1, len(settings.remedy_demands_vph), squeeze=False)[0]
@@ -264,7 +271,9 @@ def _remedies(study: Study, settings: Settings) -> None:
 
 
 def _relieve(study: Study, settings: Settings, city: StaticCity, ax: Axes) -> list[list[str]]:
-    before, rows, radii_km = _sampled(city, settings), [], city.radii_m / 1000
+    before = _sampled(city, settings)
+    rows = []
+    radii_km = city.radii_m / 1000
     ax.plot(radii_km, np.mean([x.ring_flows_vph for x in before], axis=0), color="black")
     for name, remedy in _REMEDIES.items():
         changed = remedy(city)

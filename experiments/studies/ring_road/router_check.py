@@ -8,8 +8,8 @@ import numpy as np
 
 from analysis.figures.ring_theory import plot_cases, plot_per_radian, plot_radii, plot_routes
 from analysis.figures.style import legend
+from analysis.figures.sweeps import plot_means
 from analysis.run_folder import Run
-from analysis.statistics import mean_interval
 from experiments.studies.ring_road.cities import ring_city
 from experiments.studies.study import Study, crossed, each
 from experiments.studies.verdicts import below
@@ -17,8 +17,10 @@ from networks.params import Bounds, Count, OneOrMore, Positive
 from networks.rings.speed_fields import SpeedField
 from networks.rings.theory import RingTheory
 
-_RINGS, _SPOKES = 10, 16
-_RADIAL_KMH, _RING_KMH = 40.0, 60.0
+_RINGS = 10
+_SPOKES = 16
+_RADIAL_KMH = 40.0
+_RING_KMH = 60.0
 
 
 @dataclass(frozen=True)
@@ -75,9 +77,8 @@ def _light_traffic(study: Study, settings: Settings) -> None:
     with study.page.figure("light_traffic", caption, columns=2, height_inches=2.2) as figure:
         axes = figure.subplots(1, len(knees_m), sharey=True, squeeze=False)[0]
         for i, ax in enumerate(axes):
-            means, widths, _ = zip(*map(mean_interval, measured[:, i].T), strict=True)
             bars = ax.bar(numbers, predicted[i], color="0.8")
-            points = ax.errorbar(numbers, means, widths, ls="", marker="o")
+            points = plot_means(ax, numbers, measured[:, i], ls="", marker="o")
             ax.set(
                 xlabel="Ring",
                 xticks=numbers,

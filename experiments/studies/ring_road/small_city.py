@@ -1,16 +1,16 @@
 """A small city with signals in SUMO, whose drivers re-route, to check the static model."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 
 from analysis.figures import plot_network
 from analysis.figures.style import legend
-from analysis.reports.tables import Table, number, ratio_text
+from analysis.figures.sweeps import plot_means
+from analysis.reports.tables import Table, mean_text, ratio_text
 from analysis.run_folder import Run
-from analysis.statistics import mean_interval, ratio_interval
+from analysis.statistics import ratio_interval
 from experiments.studies.ring_road.cities import ring_city, valley_depth
 from experiments.studies.study import Case, Study, crossed, each
 from experiments.studies.verdicts import above, below
@@ -45,17 +45,11 @@ def run(study: Study, settings: Settings) -> None:
     cases = crossed(
         [{**city, "sim.reroute_days": settings.days - 1}], each("network.trips_vph", demands_vph)
     )
-    runs = _runs(study, "small_city", cases, settings)
+    runs = study.runs("small_city", cases, settings.seeds)
     study.page.heading("A small city in SUMO")
     _check(study, cases, runs, demands_vph)
     middle = (len(cases) - 1) // 2
     _remedies(study, settings, cases[middle], runs[middle])
-
-
-def _runs(study: Study, name: str, cases: list[Case], settings: Settings) -> list[list[Run]]:
-    """By [case, seed]."""
-    folders = study.sweep(name, cases, settings.seeds)["folder"].tolist()
-    return [[Run(Path(folder)) for folder in folders[k :: len(cases)]] for k in range(len(cases))]
 
 
 def _by_ring(runs: list[Run], key: str) -> np.ndarray:
@@ -66,12 +60,10 @@ def _trips_s(runs: list[Run]) -> list[float]:
     return [float(run.trips()["duration_s"].mean()) for run in runs]
 
 
-def _cell(values: list[float] | np.ndarray) -> str:
-    return number(*mean_interval(values)[:2])
-
-
 def _check(study: Study, cases: list[Case], runs: list[list[Run]], demands_vph: list[int]) -> None:
-    rows, distances, gaps = [], [], []
+    rows = []
+    distances = []
+    gaps = []
     labels = [f"{demand_vph:,} trips/h" for demand_vph in demands_vph]
     caption = "SUMO (points, with 95% intervals) against the static model (lines), and the gap."
     with study.page.figure("small_city", caption, columns=2, height_inches=2.3) as figure:
@@ -80,13 +72,13 @@ def _check(study: Study, cases: list[Case], runs: list[list[Run]], demands_vph: 
             city = ring_city(study, case).static_city()
             static = city.traffic()
             flows_vph = static.ring_flows_vph * city.ring_lanes
-            shares, kmh = _by_ring(own, "share"), 3.6 * _by_ring(own, "speed_mps")
+            shares = _by_ring(own, "share")
+            kmh = 3.6 * _by_ring(own, "speed_mps")
             for ax, model, values in (
                 (left, flows_vph / flows_vph.sum(), shares),
                 (middle, static.ring_kmh, kmh),
             ):
-                means, widths, _ = zip(*map(mean_interval, values.T), strict=True)
-                ax.errorbar(city.radii_m, means, widths, ls="", marker="o", color=f"C{k}")
+                plot_means(ax, city.radii_m, values, ls="", marker="o", color=f"C{k}")
                 ax.plot(city.radii_m, model, color=f"C{k}")
             by_day = 100 * np.array([run.record["route_gaps"] for run in own])
             right.plot(range(1, by_day.shape[1] + 1), by_day.mean(axis=0), marker="o")
@@ -97,7 +89,7 @@ def _check(study: Study, cases: list[Case], runs: list[list[Run]], demands_vph: 
             rows.append(
                 [
                     labels[k],
-                    *map(_cell, (gaps[-1], _trips_s(own), kmh[:, 0], depths, distances[-1])),
+                    *map(mean_text, (gaps[-1], _trips_s(own), kmh[:, 0], depths, distances[-1])),
                     teleports,
                 ]
             )
@@ -150,23 +142,21 @@ def _remedies(study: Study, settings: Settings, case: Case, before: list[Run]) -
         f"{settings.adaptive} at every signal": {"controller": settings.adaptive},
     }
     rows = []
-    for name, after in zip(
-        changes,
-        _runs(study, "remedies", crossed([case], list(changes.values())), settings),
-        strict=True,
-    ):
+    changed = study.runs("remedies", crossed([case], list(changes.values())), settings.seeds)
+    for name, after in zip(changes, changed, strict=True):
         # Vehicles per lane, as runs differ in length.
         loads = (
             _by_ring(own, "flow_per_lane_vph").max(axis=1) * [run.record["end_s"] for run in own]
             for own in (after, before)
         )
-        load, time = ratio_interval(*loads), ratio_interval(_trips_s(after), _trips_s(before))
+        load = ratio_interval(*loads)
+        time = ratio_interval(_trips_s(after), _trips_s(before))
         rows.append(
             [
                 name,
                 ratio_text(*load),
                 ratio_text(*time),
-                _cell([100 * run.metrics["route_gap"] for run in after]),
+                mean_text([100 * run.metrics["route_gap"] for run in after]),
             ]
         )
     caption = f"Over the unchanged city at {case['network.trips_vph']:,} trips/h, after re-routing."

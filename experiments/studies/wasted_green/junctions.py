@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.figures.style import looks
 from analysis.labels import METRIC_LABELS
-from analysis.reports.tables import Table, number
+from analysis.reports.tables import Table, mean_text
 from analysis.statistics import mean_interval
 from controllers.wasted_green import PhaseSpace
 from experiments.studies.study import Case, Study, crossed, each, table_of
@@ -27,7 +27,9 @@ _JUNCTIONS = {
 }
 # Shares of the heavy flow, on the main road and on the side road.
 _DEMANDS = {"light": (0.2, 0.2), "medium": (0.55, 0.55), "heavy": (1, 1), "unbalanced": (1, 0.2)}
-_OURS, _NO_RED, _NO_SIMULATION = "wasted_green", "without deliberate red", "without simulation"
+_OURS = "wasted_green"
+_NO_RED = "without deliberate red"
+_NO_SIMULATION = "without simulation"
 _IF_SOONER = "red if a conflict is sooner"
 _VARIANTS: dict[str, Case] = {
     _OURS: {},
@@ -53,7 +55,8 @@ class Settings:
 
 
 def run(study: Study, settings: Settings) -> None:
-    junctions, demands = list(_JUNCTIONS)[: settings.junctions], list(_DEMANDS)[: settings.demands]
+    junctions = list(_JUNCTIONS)[: settings.junctions]
+    demands = list(_DEMANDS)[: settings.demands]
     shared = {"signals.permissive": "geometry", "network.duration_s": settings.duration_s}
     scenes = [{**_scene(*pair), **shared} for pair in product(junctions, demands)]
     methods = {name: {"controller": _OURS, **own} for name, own in _VARIANTS.items()}
@@ -74,20 +77,9 @@ def run(study: Study, settings: Settings) -> None:
         results[name] = {m: table_of(runs, m, len(junctions), len(demands)) for m in _METRICS}
         locks = runs["gridlock"].to_numpy().reshape(-1, len(scenes)).sum(axis=0)
         for k, (i, j) in enumerate(np.ndindex(len(junctions), len(demands))):
-            cells = (number(*mean_interval(results[name][m][:, i, j])[:2]) for m in _METRICS)
-            rows.append(
-                (
-                    k,
-                    [
-                        junctions[i],
-                        demands[j],
-                        name,
-                        f"{greens[k]['signals.min_green']:g}",
-                        *cells,
-                        str(locks[k]),
-                    ],
-                )
-            )
+            cells = (mean_text(results[name][m][:, i, j]) for m in _METRICS)
+            green = f"{greens[k]['signals.min_green']:g}"
+            rows.append((k, [junctions[i], demands[j], name, green, *cells, str(locks[k])]))
     _draw_trade_off(study, results, demands)
     header = [
         "Junction",
@@ -116,7 +108,8 @@ def _scene(junction: str, demand: str) -> Case:
 
 
 def _draw_trade_off(study: Study, results: Results, demands: list[str]) -> None:
-    style, handles = looks(results), {}
+    style = looks(results)
+    handles = {}
     caption = (
         "Delay against wasted and blocking green, as means over the junctions, with 95% intervals."
     )
@@ -131,16 +124,17 @@ def _draw_trade_off(study: Study, results: Results, demands: list[str]) -> None:
             handles[name] = axes[row, k].errorbar(
                 x.mean, y.mean, y.half_width, x.half_width, **style[name]
             )
-            axes[row, k].set(
-                xlabel=METRIC_LABELS[metric], title=demand * (not row), ylabel="Delay (s)" * (not k)
-            )
+            axes[row, k].set_xlabel(METRIC_LABELS[metric])
+            axes[row, 0].set_ylabel("Delay (s)")
+            axes[0, k].set_title(demand)
         figure.legend(handles.values(), handles, loc="outside upper center", ncols=3, frameon=False)
 
 
 def _count_phases(study: Study) -> None:
     counts = []
     for name in list(_JUNCTIONS)[:3]:
-        if not isinstance(junction := study.spec(_scene(name, "light")).network, Junction):
+        junction = study.spec(_scene(name, "light")).network
+        if not isinstance(junction, Junction):
             raise ShingoError("network: this study needs the junction")
         signal = survey_signals(read_roads(junction.net_file()), "geometry").controlled[CENTRE]
         counts.append(sum(1 for _ in PhaseSpace.of(signal)))
@@ -158,7 +152,8 @@ def _claims(study: Study, results: Results, demands: list[str]) -> None:
         change = (results[name][metric] - results[rival][metric]).mean(axis=1)
         return below(change[:, chosen], 0, demands[chosen])
 
-    share, delay = "Change in its share, at", "Change in s, at"
+    share = "Change in its share, at"
+    delay = "Change in s, at"
     study.claim(
         "Holding red cuts wasted green", "argued", share, less(_OURS, _NO_RED, "wasted_green_share")
     )

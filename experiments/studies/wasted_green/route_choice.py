@@ -11,9 +11,8 @@ from typing import Annotated
 
 import numpy as np
 
-from analysis.reports.tables import Table, number
+from analysis.reports.tables import Table, mean_text
 from analysis.run_folder import Run
-from analysis.statistics import mean_interval
 from experiments.studies.study import Case, Study, crossed, each, table_of
 from experiments.studies.verdicts import below
 from networks.building.blueprint import Blueprint, edge_id, edges_along
@@ -59,10 +58,7 @@ def run(study: Study, settings: Settings) -> None:
     rows = [
         [
             name,
-            *(
-                number(*mean_interval(x)[:2])
-                for x in (*shares[:, k].T, delays_s[:, k].mean(axis=1))
-            ),
+            *(mean_text(x) for x in (*shares[:, k].T, delays_s[:, k].mean(axis=1))),
         ]
         for k, name in enumerate(_CONTROLLERS)
     ]
