@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test lint install
+.PHONY: demo test quick lint install
 
 DEMO := sim.end=600 sim.drain=true seed=101,102,103
 
@@ -16,6 +16,12 @@ demo: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n auto --dist worksteal
+
+# The metrics, the safety rules, the statistics and the readers, for everyday work.
+quick: $(INSTALLED)
+	$(BIN)/pytest -n auto --dist worksteal tests/analysis/test_metrics.py \
+		tests/controllers/test_transition_rules.py tests/experiments/test_verdicts.py \
+		tests/networks/test_user_tables.py tests/networks/test_maps.py
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

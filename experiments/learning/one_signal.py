@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+import cloudpickle
 import gymnasium
 import numpy as np
 from gymnasium.envs.registration import EnvSpec
@@ -24,6 +25,13 @@ class OneSignalEnv(gymnasium.Env[Vector, np.int64]):
         self.action_space = self._episodes.action_spaces[self.signal]
         arguments = {"task": task, "render_mode": render_mode}
         self.spec = EnvSpec("shingo/Signal-v0", f"{__name__}:OneSignalEnv", kwargs=arguments)
+
+    def __getstate__(self) -> bytes:
+        """`gymnasium.make` puts its arguments into `spec`, and they are often lambdas."""
+        return bytes(cloudpickle.dumps(vars(self)))
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(cloudpickle.loads(state))
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None

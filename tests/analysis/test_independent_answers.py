@@ -268,7 +268,6 @@ def test_every_figure_has_an_independent_answer(run, tmp_path, seed):
         "entry_delay_s": mean(trip.entry_s for trip in trips),
         "unfinished_delay_s": mean(trip.delay_s * (not trip.arrived) for trip in trips),
         "travel_time_s": mean(trip.left_s - trip.due_s for trip in trips),
-        "stops": total("stops") / len(trips),
         "mean_speed_mps": total("driven_m") / total("time_s"),
         "unserved_percent": 100 - 100 * arrived / len(trips),
         "throughput_vph": arrivals / hours,
@@ -287,6 +286,8 @@ def test_every_figure_has_an_independent_answer(run, tmp_path, seed):
     metrics = dict(result.metrics)
     assert {key: metrics.pop(key) for key in exact} == exact
     assert {key: metrics.pop(key) for key in close} == pytest.approx(close, rel=0.02, abs=0.005)
+    # The trajectories round speeds, which can hide a stop of one step.
+    assert metrics.pop("stops") * len(trips) == pytest.approx(total("stops"), rel=0.02, abs=1.01)
     assert metrics.pop("pedestrian_delay_s") == pytest.approx(mean(walks_s), abs=1)
     assert not any(metrics.pop("signal_audit").values())
     for name, figures in metrics.pop("rings").items():

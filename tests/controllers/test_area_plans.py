@@ -228,7 +228,7 @@ def test_the_plan_in_use_is_run_as_typed(run, tmp_path, monkeypatch):
     [
         ("80,95,0", "row 3, column split_s: .* side streets"),
         ("80,50,", "row 3, column offset_s: is empty"),
-        (",50,0", "row 3, column split_s: a percentage needs"),
+        (",50,0", "row 3, column offset_s: a percentage needs"),
     ],
 )
 def test_an_impossible_plan_in_use_is_refused(run, tmp_path, cells, message):

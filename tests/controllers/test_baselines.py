@@ -8,6 +8,7 @@ from audit import colour_runs, timelines
 from hypothesis import given
 from hypothesis import strategies as st
 
+import experiments
 from controllers import Context, Controller
 from controllers.interface.observation import Observation
 from controllers.interface.settings import Sensing
@@ -166,7 +167,8 @@ def test_max_pressure_holds_back_traffic_from_a_full_road(tmp_path):
 
 
 class Spy(Controller):
-    seen = []  # noqa: RUF012
+    def start(self, context):
+        self.seen = []
 
     def decide(self, observation):
         self.seen.append((observation.lanes, observation.vehicles, observation.crossed.copy()))
@@ -174,15 +176,11 @@ class Spy(Controller):
 
 
 @pytest.fixture
-def spy(run, monkeypatch):
-    import controllers
-
-    monkeypatch.setattr(controllers, "Spy", Spy, raising=False)
-
+def spy(tmp_path):
     def watch(*overrides):
-        Spy.seen.clear()
-        run("controller=existing", "controller._target_=controllers.Spy", *overrides)
-        return list(Spy.seen)
+        watcher = Spy()
+        experiments.run(*overrides, out=tmp_path / "spied", controller=watcher)
+        return watcher.seen
 
     return watch
 

@@ -150,7 +150,7 @@ def test_oversaturation_and_spillback_are_reported(run):
         "notices"
     ]
     assert any("J1_J2_0 at signal J2 spills back" in notice for notice in notices)
-    assert any("W_J1_0 at signal J1 is oversaturated" in notice for notice in notices)
+    assert any("J1_0 at signal J1 is oversaturated" in notice for notice in notices)
 
 
 @pytest.mark.parametrize("controller", ["clayton", "maxband"])

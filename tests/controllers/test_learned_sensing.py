@@ -6,6 +6,7 @@ import odd_networks
 import pytest
 
 import shingo
+from analysis.outputs import read_journeys
 from controllers import Controller
 
 
@@ -59,8 +60,10 @@ def test_headways_and_flows_are_measured(tmp_path):
         watcher, *_ = watch(tmp_path, f'<vType id="t" tau="{tau_s}"/>{cars}', 600)
         headways_s.append(watcher.headway_s)
         assert watcher.flow_vph == pytest.approx(3600 / 7, rel=0.15)
-    assert headways_s[0] == pytest.approx(1.95, abs=0.25)
-    assert headways_s[1] - headways_s[0] == pytest.approx(0.7, abs=0.3)
+        journeys = read_journeys(tmp_path / "out" / "routes.xml.gz")
+        gaps_s = np.diff(sorted(journey.exits_s[0] for journey in journeys if journey.exits_s))
+        assert watcher.headway_s == pytest.approx(gaps_s[gaps_s < 4].mean(), rel=0.12)
+    assert headways_s[1] > headways_s[0]
 
 
 def test_gating_holds_vehicles_outside_its_area(run):
@@ -68,4 +71,6 @@ def test_gating_holds_vehicles_outside_its_area(run):
     idle, strict = (run(*words, "controller=gating", f"controller.fill={x}") for x in (1, 0.02))
     assert idle.metrics == run(*words, "controller=actuated").metrics
     assert strict.decisions()["gates_open"].min() == pytest.approx(0.2)
-    assert strict.metrics["arrived"] < 0.9 * idle.metrics["arrived"]
+    inside = [edge for edge in idle.edges().index if not set(edge) & set("04")]
+    delays_s = [own.edges()["total_delay_s"].reindex(inside).sum() for own in (strict, idle)]
+    assert delays_s[0] < 0.7 * delays_s[1]

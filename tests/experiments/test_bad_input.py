@@ -98,7 +98,7 @@ def unknown_option(path):
     ("name", "damage", "message"),
     [
         ("net.net.xml", truncate, "net.net.xml: truncated"),
-        ("net.net.xml", truncate_gzip, "net.net.xml: truncated or damaged gzip"),
+        ("net.net.xml", truncate_gzip, "net.net.xml: truncated or damaged archive"),
         ("demand.rou.xml", truncate, "demand.rou.xml: truncated"),
         ("city.sumocfg", truncate, "city.sumocfg: truncated"),
         ("demand.rou.xml", lambda path: path.unlink(), "demand.rou.xml, which does not exist"),

@@ -1,3 +1,4 @@
+import faulthandler
 import os
 import signal
 import subprocess
@@ -24,6 +25,8 @@ def start(tmp_path, *words):
     scratch = {**os.environ, "TMPDIR": str(tmp_path / "tmp")}
     (tmp_path / "tmp").mkdir(exist_ok=True)
     options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
+    # A shell starts background jobs with Ctrl-C ignored, and their children inherit that.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     return subprocess.Popen(command, cwd=tmp_path, env=scratch, **options)
 
 
@@ -130,5 +133,6 @@ def test_hydras_own_launchers_still_serve_its_job_settings(shingo, run, tmp_path
 
 
 def test_a_crash_in_one_run_spares_its_caller(run):
+    faulthandler.disable()  # or the child would print pytest's stack
     with pytest.raises(ShingoError, match="SIGSEGV"):
         run(*SMALL[:2], "controller=faulty", "controller.fault=crash")

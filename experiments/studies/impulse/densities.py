@@ -70,15 +70,14 @@ def _in_own_world(study: Study, settings: Settings, rule: Impulse) -> Speeds:
     def speeds(
         cases: Sequence[tuple[OvGrid, dict[str, Any]]], first_seed: int, seeds: int
     ) -> np.ndarray:
+        jobs = (
+            delayed(run_ov_grid)(own, first_seed + k, **plan)
+            for k in range(seeds)
+            for own, plan in cases
+        )
         with packages_first():
-            jobs = (
-                delayed(run_ov_grid)(own, first_seed + k, **plan)
-                for k in range(seeds)
-                for own, plan in cases
-            )
-            return np.reshape(
-                [speed for speed, _ in Parallel(n_jobs=-1)(jobs)], (seeds, len(worlds), -1)
-            )
+            results = Parallel(n_jobs=1 if study.is_quick else -1)(jobs)
+        return np.reshape([speed for speed, _ in results], (seeds, len(worlds), -1))
 
     found = {}
     for name, own in options.items():
