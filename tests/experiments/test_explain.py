@@ -13,8 +13,8 @@ from experiments.config.composition import Composer
 from experiments.config.spec import make_spec
 
 TURNERS = (
-    "network=junction network.flow_vph=850 network.arm_length_m=100 network.far_turn_share=0.35 "
-    "controller=sotl signals.all_red=0 network.duration_s=1500 sim.end=800 seed=2"
+    "network=junction network.flow_vph=900 network.arm_length_m=100 network.far_turn_share=0.5 "
+    "controller=greedy signals.all_red=0 signals.max_hold=0 network.duration_s=1500 sim.end=500"
 )
 
 
