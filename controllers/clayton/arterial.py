@@ -44,8 +44,8 @@ def find_hops(context: Context, routes: RouteFlows) -> list[Hop]:
                 length_m = 0.0
                 free_s = 0.0
             for lane in (*inside[turn], ways[turn].target):
-                length_m = length_m + lane.length_m
-                free_s = free_s + lane.length_m / lane.speed_mps
+                length_m += lane.length_m
+                free_s += lane.length_m / lane.speed_mps
     return list(hops.values())
 
 

@@ -72,10 +72,10 @@ def run_ov_grid(
         driven = advance(
             cars, counts, arrivals, axis, green_from_s - now_s, world, tuple(grid.model)
         )
-        distance_m = distance_m + driven[0]
-        time_s = time_s + driven[1]
-        arrived = arrived + arrivals.sum()
-        refused = refused + driven[2]
+        distance_m += driven[0]
+        time_s += driven[1]
+        arrived += arrivals.sum()
+        refused += driven[2]
     return distance_m / time_s if time_s else grid.top_speed_mps, refused / max(arrived, 1)
 
 

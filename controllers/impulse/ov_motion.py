@@ -59,7 +59,7 @@ def advance(
 ) -> tuple[float, float, int]:
     """Move every car through one second. Returns distance and time driven, and cars refused."""
     step_s, car_spacing_m, _, decel, _, sensitivity, width_m = model
-    (spacing_m, top) = world
+    spacing_m, top = world
     roads = cars.shape[1]
     distance_m = 0.0
     time_s = 0.0
@@ -95,8 +95,8 @@ def advance(
                     )
                     line[i, Road.POSITION] = position_m + v * step_s
                     line[i, Road.SPEED] = v
-                    distance_m = distance_m + v * step_s
-                    time_s = time_s + step_s
+                    distance_m += v * step_s
+                    time_s += step_s
             while count and line[0, Road.POSITION] > (roads + 1) * spacing_m:
                 line[: count - 1] = line[1:count].copy()
                 count -= 1

@@ -52,7 +52,7 @@ def _change(signal: Signal, before: Step, after: Step, context: Context) -> list
         state = before.state
         while not lights.is_settled:
             state = lights.advance(tick * context.step_s) or state
-            tick = tick + 1
+            tick += 1
             yield state
 
     list(states_towards(before))

@@ -47,7 +47,7 @@ def publish(here: Junction, problem: Problem, now_s: float, board: Board) -> Non
     for job in problem.jobs:
         if job.is_seen:
             k = size
-            size = size + 1
+            size += 1
             while k and posted[k - 1].clock_s > now_s + job.planned_s:
                 posted[k] = posted[k - 1]
                 k -= 1

@@ -35,7 +35,7 @@ def _queue_up(here: Junction, count: int, scratch: Scratch) -> int:
             job = scratch.listed[j]
             if here.ways[job.way].lane == lane:
                 k = filled
-                filled = filled + 1
+                filled += 1
                 while k > first and jobs[k - 1].arrival_s > job.arrival_s:
                     jobs[k] = jobs[k - 1]
                     k -= 1

@@ -172,7 +172,7 @@ def list_cuts(
             if passages[j].crossing_s >= NEVER:
                 break
             k = count
-            count = count + 1
+            count += 1
             while k and times_s[k - 1] > passages[j].crossing_s:
                 times_s[k] = times_s[k - 1]
                 k -= 1

@@ -85,8 +85,8 @@ def _most_possible(
             # A group is a chain from its newest member to the older ones.
             for group in range(groups + 1):
                 if group == groups:
-                    total = total + wishes[m]
-                    groups = groups + 1
+                    total += wishes[m]
+                    groups += 1
                     newest[group] = m
                     older[m] = -1
                     break

@@ -93,8 +93,8 @@ def _stop_lines(
         if c.signal_id and c.signal_id in programs:
             yield _Line(c, programs[c.signal_id], position_m, free_s)
         for lane in (*context.roads.lanes_inside(c), c.target):
-            position_m = position_m + lane.length_m
-            free_s = free_s + lane.length_m / lane.speed_mps
+            position_m += lane.length_m
+            free_s += lane.length_m / lane.speed_mps
 
 
 def _greens(line: _Line) -> list[tuple[float, float]]:

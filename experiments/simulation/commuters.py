@@ -69,8 +69,8 @@ class Commuters:
         taken_s = best_s = 0.0
         for known in self._router.alternatives(list(free.values()), self._write_times(out, end_s)):
             costs_s = [float(route.attrib["cost"]) for route in known.iter("route")]
-            taken_s = taken_s + costs_s[0]
-            best_s = best_s + min(costs_s)
+            taken_s += costs_s[0]
+            best_s += min(costs_s)
             saving = 1 - min(costs_s) / (costs_s[0] or 1)
             # Those who would gain little mostly stay, or all would swing between two routes.
             if may_change and self._rng.random() < min(10 * saving, 1) / (len(self.gaps) + 2):

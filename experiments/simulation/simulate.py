@@ -21,7 +21,7 @@ from experiments.simulation.setting_up import (
 from experiments.simulation.step_loop import Outcome
 from experiments.simulation.stepping import Day, Onlooker, ShareDone, step_through
 from experiments.simulation.sumo_options import (
-    pack_trips,
+    pack_outputs,
     recording_arguments,
 )
 from networks.building.saturation import measure_saturation
@@ -29,7 +29,6 @@ from networks.errors import ShingoError
 from networks.incidents import Incident
 from networks.scenario import Scenario
 from networks.signals.model import Signal
-from networks.sumo_files import xml_files
 from networks.sumo_files.contents import expanded
 from networks.sumo_files.programs import (
     Program,
@@ -105,9 +104,7 @@ def _one_day(
     with backend.running(arguments, sim.backend == "traci", sim.gui, log, stage.explained) as sumo:
         _check_start(sumo, scenario, control.programs)
         outcome, findings = step_through(sumo, day, out, report, onlooker)
-    pack_trips(out)
-    if not (out / run_folder.SIGNALS).exists():
-        xml_files.write(out / run_folder.SIGNALS, "empty", [])
+    pack_outputs(out)
 
     if sim.warmup and outcome.end_s <= scenario.begin_s + sim.warmup:
         raise ShingoError(f"sim.warmup: the run ended at {outcome.end_s:g} s, within the warm-up")

@@ -30,8 +30,8 @@ _OVERRULED = re.compile(
     r"|(tripinfo|personinfo|vehroute|personroute|summary|statistic)-output.*"
 )
 _TRAJECTORY_OPTIONS = re.compile(r"fcd-output.*|device\.fcd\..*")
-# SUMO would start a new gzip stream for each trip, which is slow to write and to read.
-_PLAIN_TRIPS = "shingo.tripinfo.xml"
+# SUMO would start a new gzip stream for each record, which is slow to write and to read.
+_PACKED_LATER = (run_folder.TRIPINFO, run_folder.ROUTES, run_folder.SUMMARY, run_folder.SIGNALS)
 
 
 def write_scenario(
@@ -88,14 +88,14 @@ def recording_arguments(config_file: Path, settings: Settings, out: Path) -> lis
         # SUMO puts the prefix between an output's folder and its name. Climbing to the root from
         # there also catches the outputs that no option or attribute names.
         "output-prefix": "../" * 40 + f"{out.resolve().relative_to(out.anchor).as_posix()}/",
-        "tripinfo-output": out / _PLAIN_TRIPS,
+        "tripinfo-output": out / _plain(run_folder.TRIPINFO),
         "tripinfo-output.write-unfinished": True,
         "tripinfo-output.write-undeparted": True,
-        "vehroute-output": out / run_folder.ROUTES,
+        "vehroute-output": out / _plain(run_folder.ROUTES),
         "vehroute-output.exit-times": True,
         "vehroute-output.last-route": True,
         "vehroute-output.write-unfinished": True,
-        "summary-output": out / run_folder.SUMMARY,
+        "summary-output": out / _plain(run_folder.SUMMARY),
         "statistic-output": out / run_folder.STATISTICS,
         "aggregate-warnings": 20,
         "no-step-log": True,
@@ -117,15 +117,23 @@ def recording_arguments(config_file: Path, settings: Settings, out: Path) -> lis
     ]
 
 
-def pack_trips(out: Path) -> None:
-    """Give the trip records their place in the run folder, once SUMO has closed them."""
-    xml_files.pack(out / _PLAIN_TRIPS, out / run_folder.TRIPINFO)
-    (out / _PLAIN_TRIPS).unlink()
+def pack_outputs(out: Path) -> None:
+    """Give SUMO's records their places in the run folder, once it has closed them."""
+    for name in _PACKED_LATER:
+        plain = out / _plain(name)
+        if not plain.exists():  # a network without signals
+            xml_files.write(plain, "empty", [])
+        xml_files.pack(plain, out / name)
+        plain.unlink()
+
+
+def _plain(name: str) -> str:
+    return f"shingo.{name.removesuffix('.gz')}"
 
 
 def write_recorders(folder: Path) -> Path:
     """Write an additional file that makes SUMO record every change of the lights."""
-    switches = element("timedEvent", type="SaveTLSSwitchStates", dest=run_folder.SIGNALS)
+    switches = element("timedEvent", type="SaveTLSSwitchStates", dest=_plain(run_folder.SIGNALS))
     return xml_files.write(folder / "recorders.add.xml", "additional", [switches])
 
 

@@ -96,7 +96,7 @@ def _whole(study: Study, settings: Settings, name: str, scene: Case) -> list[lis
 
 def _growth(study: Study, settings: Settings) -> None:
     controller = settings.controllers[-1]
-    (small, large) = settings.grid_sizes
+    small, large = settings.grid_sizes
 
     def record(size: int, duration_s: float) -> dict[str, float]:
         case = {"network.columns": size, "network.rows": size, "network.flow_vph": 200}

@@ -48,7 +48,7 @@ class StaticCity:
 
     def traffic(self, seed: int | None = None) -> Traffic:
         """For an hour of random trips; or, without a seed and much faster, for their mean."""
-        (graph, kinds, lengths_m, lanes) = self._roads
+        graph, kinds, lengths_m, lanes = self._roads
         trips_vph = self._trips_vph()
         costs = replace(graph, free_s=graph.free_s + self.tolls_s)
         costs = graph.marginal() if self.is_optimal else costs

@@ -104,7 +104,7 @@ def _follow_exit(roads: Roads, connection: Connection, signals: Mapping[str, Sig
         if ahead is None:
             break
         edge = ahead.target.edge
-        length_m = length_m + roads.length_inside_m(ahead)
+        length_m += roads.length_inside_m(ahead)
     return Exit(tuple(lanes), length_m, None, frozenset())
 
 

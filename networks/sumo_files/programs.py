@@ -53,7 +53,7 @@ class Program:
             if is_green:
                 start_s, length_s = spans.pop() if was_green else (clock_s, 0.0)
                 spans.append((start_s, length_s + step.duration_s))
-            clock_s = clock_s + step.duration_s
+            clock_s += step.duration_s
             was_green = is_green
         if len(spans) > 1 and was_green and self.steps[0].state[link] in GREEN_LETTERS:
             spans[-1] = (spans[-1][0], spans[-1][1] + spans[0][1])

@@ -127,7 +127,7 @@ def _conflicts(
     says = {_meaning(text): (pair, n) for pair, (n, text) in given.items()}
     if True in says and False in says:
         ((own, other), n) = says[True]
-        (_, other_n) = says[False]
+        _, other_n = says[False]
         raise ShingoError(
             f"{start}row {n}, column {other}: {own} conflicts with {other}, "
             f"but row {other_n} says that {other} does not conflict with {own}"
