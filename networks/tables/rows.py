@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from networks.errors import ShingoError
 from networks.tables.cells import Cell, text_of
-from networks.tables.columns import NOTE, SECONDS, TEXT, TOTAL, split_unit
+from networks.tables.columns import CLOCK, NOTE, SECONDS, TEXT, TOTAL, split_unit
 from networks.tables.headers import Header
 from networks.tables.numbers import is_number, number, without_unit
 
@@ -29,8 +29,9 @@ def sort_rows(header: Header, start: str) -> SortedRows:
     filled = {n: row for n, row in enumerate(header.sheet.rows, 1) if any(x != "" for x in row)}
     padded = {n: [*row, *[""] * (width - len(row))] for n, row in filled.items()}
     numbers = {n: sum(is_number(row[i]) for i in numeric) for n, row in padded.items()}
-    last = max((n for n, count in numbers.items() if count >= min(2, len(numeric))), default=0)
-    last = last or max((n for n, count in numbers.items() if count), default=0)
+    # A row of data has two numbers, unless the table has only one column of them.
+    enough = min(2, sum(column.unit not in (TEXT, CLOCK) for column in header.columns))
+    last = max((n for n, count in numbers.items() if count >= enough), default=0)
     titles = {heading.title for heading in header.headings}
     found = SortedRows({}, {})
     for n, row in padded.items():
@@ -43,7 +44,7 @@ def sort_rows(header: Header, start: str) -> SortedRows:
         is_below = 0 < last < n and is_apart and not numbers[n]
         if n <= header.rows[0]:
             found.ignored[n] = "as it is above the header"
-        elif is_below or (numbers[n] < 2 and NOTE.match(texts[0])):
+        elif is_below or (numbers[n] < enough and NOTE.match(texts[0])):
             found.ignored[n] = "as a note"
         elif _has_label_of_total(header, row, numeric):
             found.ignored[n] = "as a row of totals"

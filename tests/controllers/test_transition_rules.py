@@ -4,6 +4,8 @@ import odd_networks
 import pytest
 from audit import assert_rules_hold, colour_runs, records, timelines
 
+from controllers.interface.settings import Rules
+from controllers.lights.red_guard import RedGuard
 from networks import ShingoError, survey_signals
 
 RULES = ["signals.yellow=4", "signals.all_red=2", "signals.min_green=6"]
@@ -138,3 +140,23 @@ def test_pedestrians_get_time_to_clear_the_crossing(run):
 def test_a_maximum_red_that_cannot_be_kept_is_refused(run):
     with pytest.raises(ShingoError, match=r"signals.max_red: signal J needs at least 15 s"):
         run("network=junction", "signals.max_red=10", "sim.end=10")
+
+
+def test_the_red_guard_leaves_time_for_everyone_who_waits(run):
+    words = [*JUNCTIONS["arrows"].split(), "controller=existing", "sim.end=1"]
+    signal = survey_signals(run(*words).roads, "geometry", 3, 2).controlled["J"]
+    rules = Rules(3, 2, 5, 120, 0, 0, "geometry", None)
+    first = next(m for m in signal.movements if m.conflicts)
+    second = min(first.conflicts)
+
+    def forced_at_s(waiting, halts_until_s=200):
+        guard = RedGuard(signal, rules, 1)
+        bits = sum(1 << i for i in waiting)
+        halted = [bits if now_s < halts_until_s else 0 for now_s in range(200)]
+        return next(t for t in range(200) if guard.forced(t, frozenset(), halted[t], bits))
+
+    turn_s = 5 + 3 + 3 + 2  # minimum green, amber, minimum red, and two decisions
+    assert forced_at_s([first.index]) == 120 - turn_s
+    assert forced_at_s([first.index, second]) == 120 - 2 * turn_s
+    # Creeping forward does not restart a wait.
+    assert forced_at_s([first.index], halts_until_s=10) == 120 - turn_s

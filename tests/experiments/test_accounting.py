@@ -82,6 +82,14 @@ def test_the_ledger_notices_a_missing_record(own):
         analysis.analyse(result)
 
 
+def test_the_ledger_notices_a_vehicle_that_is_not_driving(own):
+    result = own(flows(CROSS_CARS))
+    file = result.folder / "statistics.xml"
+    file.write_text(file.read_text().replace('running="0"', 'running="1"', 1))
+    with pytest.raises(ShingoError, match=r"hold 0 vehicles still driving.* counts 1"):
+        analysis.analyse(result)
+
+
 def test_demand_out_of_order_runs_as_if_it_were_sorted(own, tmp_path):
     late = "".join(f'<trip id="t{s}" depart="{s}" from="wc" to="ce"/>' for s in (150, 900))
     in_order = own(flows(CROSS_CARS) + late)

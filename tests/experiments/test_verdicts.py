@@ -103,3 +103,10 @@ def test_a_tables_intervals_agree_with_its_p_values():
         assert list(table["difference"].abs() > table["ci95"]) == rejected[-5:]
         assert list((table["ratio_low"] > 1) | (table["ratio_high"] < 1)) == rejected[-5:]
     assert 0.2 < np.mean(rejected) < 0.8
+
+
+def test_many_cases_widen_the_interval_that_a_failure_needs():
+    barely = 1.025 + NOISE  # t = 3.5, between the bounds for one case (2.8) and for ten (5.6)
+    assert verdicts.below(barely, 1).verdict == "fails"
+    cases = np.transpose([barely, *[0.9 + NOISE] * 9])
+    assert verdicts.below(cases, 1, list("abcdefghij")).verdict == "undecided"
