@@ -116,6 +116,8 @@ class Trip:
         self.left_s = positions[-1].time_s + step_s if positions else end_s
         self.lost_s, self.driven_m, self.time_s, self.stops = (Counter() for _ in range(4))
         self.exits_s = {}
+        # Speeds are rounded, so at exactly the threshold it may or may not have stopped.
+        self.doubts = sum(position.speed_mps == 0.1 for position in positions)
         edge, was_standing, dwelt_s = route[0], False, 0.0
         ideal_mps = math.inf
         for before, after in itertools.pairwise(positions):
@@ -286,8 +288,8 @@ def test_every_figure_has_an_independent_answer(run, tmp_path, seed):
     metrics = dict(result.metrics)
     assert {key: metrics.pop(key) for key in exact} == exact
     assert {key: metrics.pop(key) for key in close} == pytest.approx(close, rel=0.02, abs=0.005)
-    # The trajectories round speeds, which can hide a stop of one step.
-    assert metrics.pop("stops") * len(trips) == pytest.approx(total("stops"), rel=0.02, abs=1.01)
+    doubts = sum(trip.doubts for trip in trips) + 0.01
+    assert metrics.pop("stops") * len(trips) == pytest.approx(total("stops"), abs=doubts)
     assert metrics.pop("pedestrian_delay_s") == pytest.approx(mean(walks_s), abs=1)
     assert not any(metrics.pop("signal_audit").values())
     for name, figures in metrics.pop("rings").items():

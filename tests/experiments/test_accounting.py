@@ -85,8 +85,8 @@ def test_the_ledger_notices_a_missing_record(own):
 def test_the_ledger_notices_a_vehicle_that_is_not_driving(own):
     result = own(flows(CROSS_CARS))
     file = result.folder / "statistics.xml"
-    file.write_text(file.read_text().replace('running="0"', 'running="1"', 1))
-    with pytest.raises(ShingoError, match=r"hold 0 vehicles still driving.* counts 1"):
+    file.write_text(re.sub(r'running="\d+"', 'running="99"', file.read_text(), count=1))
+    with pytest.raises(ShingoError, match=r"vehicles still driving.* counts 99"):
         analysis.analyse(result)
 
 

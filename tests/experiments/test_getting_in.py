@@ -109,7 +109,8 @@ def test_counts_along_a_street_are_met_by_the_same_vehicles(run, tmp_path):
     "text",
     [
         "from,begin,end,class,count\n{a},0700,0730,car,300\n〃,〃,〃,普通貨物車,30\n,,,,330",
-        "street,from,begin,end,class,count\nKey St,{a},7:00,7:30,car,300\n(none),{a},7:00,7:30,hgv,30",
+        "street,from,begin,end,class,count\nKey St,{a},7:00,7:30,car,300\n"
+        "(none),{a},7:00,7:30,hgv,30",
         "流入路,開始,終了,普通車,大型車,合計\n{a},7時,7時30分,300,30,330",
         "from,begin (min),end (min),cars (veh/h),trucks (veh/h)\n{a},420,450,600,60",
     ],
