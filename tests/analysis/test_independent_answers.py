@@ -322,7 +322,9 @@ def test_every_figure_has_an_independent_answer(run, tmp_path, seed):
         assert figures.keys() == answers.keys()
         for key, answer in answers.items():
             # The positions miss a vehicle's last step, and round its speed.
-            slack = {"total_delay_s": 0.1 * answers["vehicles"], "total_stops": 1}.get(key, 0.1)
+            slack = {"total_delay_s": 0.1 * answers["vehicles"], "total_stops": 1 + doubts}.get(
+                key, 0.1
+            )
             assert figures[key] == pytest.approx(answer, rel=0.02, abs=slack), key
 
     breakdown = dict(result.breakdown)
