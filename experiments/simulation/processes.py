@@ -7,6 +7,7 @@ milliseconds, needs nothing pickled, and takes all of that with it when it ends.
 import contextlib
 import ctypes
 import gc
+import importlib
 import os
 import signal
 import sys
@@ -17,7 +18,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from analysis.run_folder import Run
-from experiments.config.spec import RunSpec
+from experiments.config.spec import RunSpec, code_hash
 from experiments.simulation import backend, runner
 from experiments.simulation.stepping import ShareDone
 from networks.errors import ShingoError
@@ -88,6 +89,9 @@ def _live_and_exit(work: Callable[[Connection], object], pipe: Connection) -> No
 def preload() -> None:
     """Load what every simulation needs, so that no child has to."""
     backend.load_libsumo()
+    code_hash()
+    for name in ("numpy.ma", "numpy.random"):  # NumPy imports them on first use
+        importlib.import_module(name)
     if "controllers.compiled" in sys.modules:
         sys.modules["controllers.compiled"].load_kernels()
 

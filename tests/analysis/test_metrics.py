@@ -202,6 +202,8 @@ def test_service_metrics_agree_with_sumos_trip_records(run):
     assert metrics["unserved_percent"] == pytest.approx(100 - 100 * arrived / len(trips))
     emitted_mg = sum(float(x.get("CO2_abs")) for trip in trips for x in trip.iter("emissions"))
     assert metrics["co2_kg"] == pytest.approx(emitted_mg / 1e6, abs=1e-3)
+    driven_m = result.trips()["distance_m"].sum()
+    assert metrics["co2_g_per_km"] == pytest.approx(emitted_mg / driven_m, rel=1e-3)
     assert metrics["person_delay_s"] == metrics["delay_passenger_s"] == metrics["delay_s"]
     assert "unserved" in analysis.load_runs(result.folder)["status"].iloc[0]
 
