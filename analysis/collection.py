@@ -44,7 +44,7 @@ def find_runs(folder: Path) -> list[Run]:
 
 
 def load_runs(source: str | Path | Iterable[Run]) -> pd.DataFrame:
-    """One row per run: network, controller, each swept key, seed, status, metrics and folder.
+    """Tabulate the runs by network, controller, swept keys, seed, status, metrics and folder.
 
     Failed and unfinished runs have a row too. Where a controller's own parameters were swept,
     `controller` names the variant and `method` the controller. Runs made from other files or
@@ -164,7 +164,7 @@ def _scalars(run: Run) -> dict[str, Any]:
 
 
 def _swept_keys(configs: list[dict[str, Any]]) -> dict[str, set[object]]:
-    """Each key that varies within one choice of its group, and the names of those choices."""
+    """Find each key that varies within one choice of its group, and name those choices."""
     readable = [config for config in configs if "seed" in config]
     swept = {}
     for key in dict.fromkeys(key for config in readable for key in config):

@@ -29,7 +29,7 @@ _RULES = {
 
 
 def explain(run: Run) -> dict[str, Any]:
-    """What `shingo explain --json` prints. docs/explain.md describes the fields."""
+    """Work out what `shingo explain --json` prints. docs/explain.md describes the fields."""
     trips = run.read_trips()[0]
     total_s = sum(trip.delay_s for trip in trips)
     return {

@@ -98,7 +98,7 @@ _VARIANT = re.compile(r"(?P<name>.+?) \((?P<own>[\w.]+=.*)\)")
 def presented(
     runs: pd.DataFrame, order: Sequence[str] = (), labels: Mapping[str, str] | None = None
 ) -> pd.DataFrame:
-    """The same runs, whose tables and figures follow an order and use the given labels."""
+    """Copy the runs, so that their tables and figures follow an order and use these labels."""
     names = [str(name) for key in _GROUPS for name in runs[key].unique()]
     for option, given, known in (
         ("order", order, names),
@@ -120,7 +120,7 @@ class Words:
         self._order: list[str] = attrs.get("order", [])
 
     def heading(self, key: str) -> str:
-        """For a column or an axis: `Flow per entry (veh/h)`."""
+        """Title a column or an axis, as in `Flow per entry (veh/h)`."""
         known = self._labels.get(key) or METRIC_LABELS.get(key)
         if known:
             return known
@@ -132,7 +132,7 @@ class Words:
         return f"{title} ({unit})" if unit else title
 
     def name(self, name: object) -> str:
-        """Of a controller or a network: `greedy (reach 50 m)`."""
+        """Name a controller or a network, as in `greedy (reach 50 m)`."""
         text = str(name)
         found = _VARIANT.fullmatch(text)
         if text in self._labels or not found:

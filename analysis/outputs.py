@@ -46,6 +46,13 @@ class Milestone(NamedTuple):
     stops: int
 
 
+class Standstill(NamedTuple):
+    from_s: float
+    until_s: float
+    position_m: float  # along its edge
+    edge: str
+
+
 class Wait(NamedTuple):
     """Someone stood at the stop line of one link."""
 
@@ -151,7 +158,7 @@ def spans(timeline: Timeline, end_s: float) -> Iterator[tuple[float, float, str]
 
 
 def read_milestones(path: Path) -> dict[str, list[Milestone]]:
-    """Each vehicle's milestones in order. The first is where it entered."""
+    """Read each vehicle's milestones in order. The first is where it entered."""
     found = defaultdict(list)
     for index, time_s, lost_s, driven_m, stops, name in _rows(path, 6):
         found[name].append(
@@ -165,11 +172,11 @@ def read_waits(path: Path) -> Iterator[Wait]:
         yield Wait(signal_id, int(link), float(from_s), float(until_s))
 
 
-def read_standstills(path: Path) -> dict[str, list[tuple[float, float, float, str]]]:
-    """Per vehicle: from and to when it stood in s, how far along its edge in m, and that edge."""
+def read_standstills(path: Path) -> dict[str, list[Standstill]]:
+    """Read when and where each vehicle stood."""
     found = defaultdict(list)
     for from_s, to_s, position_m, edge, name in _rows(path, 5):
-        found[name].append((float(from_s), float(to_s), float(position_m), edge))
+        found[name].append(Standstill(float(from_s), float(to_s), float(position_m), edge))
     return dict(found)
 
 

@@ -20,7 +20,7 @@ class Origin(NamedTuple):
 
 
 def origins(run: Run, config: Mapping[str, Any]) -> dict[str, Origin]:
-    """Of a complete run's traffic and of its controller. `config` has dotted keys."""
+    """Say what made a complete run's traffic and its controller. `config` has dotted keys."""
     hashes = run.record["input_hashes"]
     versions = run.record["versions"]
     named = {
@@ -48,7 +48,7 @@ def origins(run: Run, config: Mapping[str, Any]) -> dict[str, Origin]:
 
 
 def differences(found: Sequence[Origin | None]) -> list[str | None]:
-    """What sets each apart from others with the same config, such as `day.rou.xml@3fa2c1`."""
+    """Name what sets each apart from others of its config, such as `day.rou.xml@3fa2c1`."""
     versions = defaultdict(set)
     for origin in filter(None, found):
         versions[origin.chosen_by].add(origin.parts)

@@ -113,7 +113,7 @@ class Run:
 
     @property
     def is_ours(self) -> bool:
-        """Its config.yaml is the resolved config of a shingo run."""
+        """Whether the folder's config.yaml is the resolved config of a shingo run."""
         try:
             return {"seed", "network", "controller", "sim", "sensing"} <= self.config.keys()
         except ShingoError:
@@ -166,7 +166,7 @@ class Run:
         return Period(from_s, self.record.get("demand_end_s", self.record["end_s"]))
 
     def trip_records(self) -> TripRecords:
-        """All of SUMO's records, with the time loss that it forgave added back."""
+        """Read all of SUMO's trip records, and add back the time loss that it forgave."""
         forgiven = self.folder / FORGIVEN
         forgiven_s = read_json(forgiven) if forgiven.exists() else {}
         return read_trip_records(self.folder / TRIPINFO, self.record["end_s"], forgiven_s)
@@ -183,7 +183,7 @@ class Run:
         return self.counted(self.trip_records())
 
     def counted(self, records: TripRecords) -> tuple[list[Trip], list[float]]:
-        """Of all of SUMO's records, those that `read_trips` gives."""
+        """Keep the trips and the walks that the metrics count."""
         never_called = {*self.record.get("never_called", ()), STALLED_ID}
         # Without a warm-up every inserted vehicle counts, even one from a loaded state.
         counts_all = not self.config["sim"]["warmup"]

@@ -134,7 +134,7 @@ def holm_levels(p_values: Sequence[float]) -> list[float]:
 def groups(
     runs: pd.DataFrame, keys: Sequence[str]
 ) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
-    """Each combination of the keys' values and its rows. Numbers and names come in order."""
+    """Yield each combination of the keys' values with its rows, in order."""
     found = [
         (dict(zip(keys, values, strict=True)), rows)
         for values, rows in runs.groupby(list(keys), dropna=False, sort=False)

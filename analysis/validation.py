@@ -89,7 +89,7 @@ def bias(rows: pd.DataFrame) -> Estimate:
 
 
 def percent_bias(rows: pd.DataFrame) -> Estimate:
-    """The same as a percentage of SUMO's mean."""
+    """The mean difference from SUMO, as a percentage of SUMO's mean."""
     scale = 100 / (rows["simulated"].mean() or np.nan)
     mean, half_width, seeds = bias(rows)
     return Estimate(mean * scale, half_width * abs(scale), seeds)
@@ -114,7 +114,7 @@ class Regret:
 
 
 def regrets(rows: pd.DataFrame) -> Iterator[Regret]:
-    """One for each model and set of conditions under which several choices were run."""
+    """Find the regret of each model, wherever several choices met the same conditions."""
     costs = rows[rows["quantity"].isin(COSTS) & (rows["place"] == EVERYWHERE)]
     chosen = ["controller", *(key for key in settings(rows) if key.startswith(_CHOICES))]
     conditions = [key for key in settings(rows) if key not in chosen]

@@ -61,7 +61,7 @@ def load_kernels() -> None:
 
 
 def compiled_inner(function: F) -> F:
-    """For a kernel that only other kernels call, and that neither makes nor returns an array.
+    """Compile a kernel that only kernels call, and that neither makes nor returns an array.
 
     Without a way in from Python and without reference counts it compiles and runs much faster.
     """
@@ -94,7 +94,7 @@ class Table(Protocol[R]):
 
 
 class Grid(Protocol[R]):
-    """The same in two dimensions."""
+    """A table of records in two dimensions."""
 
     @overload
     def __getitem__(self, index: int) -> Table[R]: ...

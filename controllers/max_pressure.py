@@ -36,7 +36,7 @@ class MaxPressure(Controller):
         return observation.best_phase(self.pressures(observation))
 
     def pressures(self, observation: Observation) -> Floats:
-        """Of each phase."""
+        """Compute the pressure of each phase."""
         here = observation.signal.id
         w = self.queues(observation)
         flows = observation.crossed + 1

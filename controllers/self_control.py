@@ -39,7 +39,7 @@ class _Junction:
 
 @dataclass
 class SelfControl(Controller):
-    """It serves the phase with the most anticipated vehicles per second of set-up and green.
+    """Serves the phase with the most anticipated vehicles per second of set-up and green.
 
     A lane whose queue passes a threshold, which falls to zero as its wait nears `max_period_s`,
     overrules that. It is served until it clears, or for the green of a stable fixed plan.

@@ -25,7 +25,7 @@ def check_packages() -> None:
 
 
 def hiding_files(folder: Path) -> list[Path]:
-    """What a folder of the user's holds under the names of our packages."""
+    """Find what a folder of the user's holds under the names of our packages."""
     if folder.resolve() == INSTALL_ROOT:
         return []
     paths = (folder / f"{name}{suffix}" for name in PACKAGES for suffix in ("", ".py"))
@@ -34,7 +34,7 @@ def hiding_files(folder: Path) -> list[Path]:
 
 @contextmanager
 def packages_first() -> Iterator[None]:
-    """For starting workers, which copy `sys.path` or begin it with the working folder."""
+    """Put our packages first for new workers, which copy `sys.path` or start it here."""
     was_safe = os.environ.get("PYTHONSAFEPATH")
     path = sys.path.copy()
     os.environ["PYTHONSAFEPATH"] = "1"

@@ -10,7 +10,7 @@ class ShingoError(Exception):
 
 
 def describe(error: BaseException) -> str:
-    """One line. For an error in Python code, such as a user's controller, it says where."""
+    """Put an error in one line, which says where it arose if that was in Python code."""
     if isinstance(error, ShingoError):
         return str(error)
     if isinstance(error, OSError) and error.strerror:

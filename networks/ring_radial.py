@@ -100,7 +100,7 @@ class RingRadial(Generated):
         return np.asarray(np.diff(borders**2))
 
     def static_city(self) -> "StaticCity":
-        """The same city for static assignment."""
+        """Describe this city for static assignment."""
         from networks.rings.static_city import StaticCity
 
         rings = range(1, self.rings + 1)

@@ -20,7 +20,7 @@ _LONGEST_NAME = 14
 
 
 def plot_network(ax: Axes, run: Run, colour_by: Literal["delay", "flow"] = "delay") -> None:
-    """Each road by its delay per vehicle, or by its flow. Unused roads are grey.
+    """Colour each road by its delay per vehicle, or by its flow. Unused roads are grey.
 
     Each ring road is labelled with its share of all delay, or of the flow on rings.
     """

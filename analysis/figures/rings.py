@@ -15,7 +15,7 @@ def plot_ring_loads(
     runs: Mapping[str, Sequence[Run]],
     style: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> None:
-    """Each ring's flow per lane, as a line for each label, averaged over that label's runs."""
+    """Draw each ring's flow per lane, with a line for the mean of each label's runs."""
     style = style or looks(runs)
     handles = {}
     for label, own in runs.items():

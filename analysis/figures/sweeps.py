@@ -28,7 +28,7 @@ _DASHES = ("-", "--", ":", "-.")
 def plot_comparison(
     ax: Axes, runs: pd.DataFrame, metric: str = "delay_s", style: Looks | None = None
 ) -> None:
-    """Each controller's mean and 95% interval, in each setting."""
+    """Draw each controller's mean and 95% interval, in each setting."""
     style = style or looks(runs["controller"])
     words = Words(runs)
     varying = _varying(runs, settings(runs))

@@ -53,7 +53,7 @@ def draw_figures(
 
 
 def examples(runs: pd.DataFrame) -> pd.DataFrame:
-    """Of one setting, each controller's run with the first seed, from the least mean delay up."""
+    """Pick each controller's first seed in one setting, from the least mean delay up."""
     ranked = runs.assign(mean_s=runs.groupby("controller")["delay_s"].transform("mean"))
     return (
         ranked.sort_values("seed")

@@ -12,7 +12,7 @@ _BOLD = Font(bold=True)
 
 
 def turn_name(letter: str) -> str:
-    """For SUMO's letter. A capital is a half turn, or a U-turn where traffic keeps left."""
+    """Name SUMO's letter. A capital is a half turn, or a U-turn where traffic keeps left."""
     return _TURNS.get(letter.lower(), letter)
 
 

@@ -91,7 +91,7 @@ class Legs:
         return narrowed.rows(fastest <= slowest + _TOUCH_S_PER_M)
 
     def extended(self, table: Timetable, into_red: bool) -> "Legs":
-        """On to the next signal, split by its greens or by its reds."""
+        """Extend the legs to the next signal, and split them by its greens or by its reds."""
         reach = self.times_at(table, self.last + 1, is_ahead=True)
         parts = table.reds if into_red else table.greens
         rows, from_s, to_s = parts(self.last + 1, reach.starts.imag, reach.ends.imag)

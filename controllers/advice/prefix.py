@@ -28,7 +28,7 @@ def longest_prefix_ride(
     margin_s: float = 0.0,
     depart_s: float | None = None,
 ) -> Ride:
-    """Each restart carries the true arrival time. It may need more changes than `best_ride`."""
+    """Ride as far as one speed allows, and start again from the true arrival time there."""
     table = Timetable(route, margin_s)
     paces = paces_of(min_kmh, max_kmh)
     signal = 0

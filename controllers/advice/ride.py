@@ -65,7 +65,7 @@ class Timetable:
             )
 
     def mirrored(self) -> "Timetable":
-        """From the last signal to the first, with time running backwards."""
+        """Reverse the route, so that time runs backwards from its last signal."""
         mirror = copy.copy(self)
         mirror.position_m = self.position_m[-1] - self.position_m[::-1]
         mirror.cycle_s = self.cycle_s[::-1]

@@ -34,7 +34,7 @@ class Flow:
         return Flow(self.times_s, self.vehicles * factor)
 
     def simplified(self) -> "Flow":
-        """Without corners at which the rate stays the same."""
+        """Drop the corners at which the rate stays the same."""
         is_apart = np.append(True, self.times_s[1:] - self.times_s[:-1] > _SAME_S)
         times_s = self.times_s[is_apart]
         vehicles = self.vehicles[is_apart]

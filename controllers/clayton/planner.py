@@ -122,7 +122,7 @@ class Coordinated(Planner):
 
     @abstractmethod
     def _choose(self, drafts: list[Plan]) -> Plan:
-        """One of the cycles, with its offsets."""
+        """Choose one of the cycles, with its offsets."""
 
     def _cycles_s(self, context: Context, shortest_s: int, may_differ: bool = False) -> list[int]:
         """List the cycles to try, where the slowest signal needs `shortest_s`."""
@@ -195,7 +195,7 @@ class Clayton(Coordinated):
 @dataclass
 class Maxband(Coordinated):
     def _choose(self, drafts: list[Plan]) -> Plan:
-        """Give each cycle its widest bands, and take the one with the least predicted wait."""
+        """Choose one of the cycles, with its offsets."""
         plans = []
         for draft in drafts:
             bands = widest_bands(draft.street.cycle_s, *draft.model.through(draft.programs))

@@ -66,7 +66,7 @@ def random_leftover(arrivals: float, capacity: float, cycles: float) -> float:
     most = math.sqrt(capacity * cycles) / 2
     x = arrivals / capacity
     if not 0 < x < 1:
-        return most * (x >= 1)
+        return most if x >= 1 else 0.0
     return min(most, math.exp(-1.33 * math.sqrt(capacity) * (1 - x) / x) / (2 * (1 - x)))
 
 

@@ -21,7 +21,7 @@ _LONGEST_S = 86400
 
 
 def stage_steps(signal: Signal, stages: Sequence[Stage], context: Context) -> list[list[Step]]:
-    """For each stage, the states that the lights go through once the cycle repeats."""
+    """List the states that the lights go through in each stage, once the cycle repeats."""
     lights = Transitions(signal, context.rules, context.step_s)
     step_s = context.step_s
     phases = [signal.compatible(sorted(phase)) for phase, _ in stages]
@@ -49,7 +49,7 @@ def stage_steps(signal: Signal, stages: Sequence[Stage], context: Context) -> li
 
 
 def draft_program(signal: Signal, stages: Sequence[Stage], context: Context) -> Program:
-    """Not yet checked against the maximum red."""
+    """Make a fixed-time program, without checking it against the maximum red."""
     steps = tuple(step for stage in stage_steps(signal, stages, context) for step in stage)
     return Program(signal.id, steps)
 

@@ -83,7 +83,7 @@ def busiest_way(here: Junction, lane: int) -> int:
 def _way_waited_for(
     here: Junction, sensed: Sensed, i: int, lane: int, chance: float, settings: Settings
 ) -> int:
-    """Its likeliest movement in the lane. One that stands at a green light wants another."""
+    """Guess a vehicle's movement in a lane. One that stands at a green light wants another."""
     stands_at_line = sensed.speed_mps[i] < 0.1 and sensed.distance_m[i] < _AT_LINE_M
     best = lane
     best_score = -NEVER

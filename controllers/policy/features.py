@@ -37,7 +37,7 @@ class Seen:
 
     @classmethod
     def of(cls, observation: Observation, context: Context) -> "Seen":
-        """It follows the observation for the rest of the run."""
+        """Wrap an observation. The result follows it for the rest of the run."""
         signal = observation.signal
         limit_mps = max(m.speed_limit_mps for m in signal.movements)
         roads = next_queues(context.roads, signal, context.signals)

@@ -170,7 +170,7 @@ class Sensors:
         return self._tracks.setdefault(vehicle_id, track)
 
     def _is_connected(self, vehicle_id: str) -> bool:
-        """By its id, so that every controller meets the same connected vehicles."""
+        """Draw by the vehicle's id, so that every controller meets the same connected ones."""
         if self._sensing.mode != "connected" or self._sensing.knows_every_turn:
             return self._sensing.knows_every_turn
         return random.Random(f"{self._seed} {vehicle_id}").random() < self._sensing.penetration

@@ -30,7 +30,7 @@ class _Track:
 
 
 class Camera:
-    """It tells vehicles apart without fail, and measures their speed exactly (both assumed)."""
+    """A camera tells vehicles apart without fail, and knows their speed (both assumed)."""
 
     def __init__(self, sensing: Sensing, rng: np.random.Generator) -> None:
         self._sensing = sensing

@@ -86,7 +86,7 @@ class Unseen:
             source.is_full = False
 
     def queues(self, shares: Floats) -> Floats:
-        """Per movement, the vehicles out of sight. `shares` are by [row, movement]."""
+        """Share out the unseen queues among the movements. `shares` are by [row, movement]."""
         found = np.zeros(shares.shape[1])
         for source in () if self.is_empty else self._sources:
             if source.queue:

@@ -33,8 +33,8 @@ class PhaseSpace:
             raise ValueError(f"movement {a} conflicts with {b}, but {b} not with {a}")
         self.brings = np.eye(len(barred), dtype=np.bool_)
         self.brings |= False if implies is None else np.asarray(implies, dtype=np.bool_)
-        while ((further := self.brings @ self.brings) != self.brings).any():
-            self.brings = further
+        while (self.brings @ self.brings != self.brings).any():
+            self.brings = self.brings @ self.brings
         self.conflicts: Flags = self.brings @ barred @ self.brings.T
 
     @classmethod

@@ -47,7 +47,7 @@ def look_in(folders: Sequence[Path]) -> None:
 
 
 def is_users_file(path: Path) -> bool:
-    """It is no part of Python, of shingo, or of an installed library."""
+    """Whether a file is no part of Python, of shingo, or of an installed library."""
     path = path.resolve()
     libraries = [*_OURS, Path(sysconfig.get_path("stdlib")).resolve()]
     is_installed = {"site-packages", "dist-packages"} & set(path.parts)
@@ -55,7 +55,7 @@ def is_users_file(path: Path) -> bool:
 
 
 def locate(name: str, also_installed: str = "") -> ModuleSpec | None:
-    """Where a module of the user's would be imported from now. Nothing is imported."""
+    """Find where a module of the user's would be imported from, without importing it."""
     top, *rest = name.split(".")
     if top in (*PACKAGES, "shingo", "__main__", "") or top in sys.stdlib_module_names:
         return None

@@ -53,7 +53,7 @@ def as_words(given: Iterable[Overrides], is_sweep: bool) -> list[str]:
 
 
 def overrides(values: Mapping[str, Any], is_sweep: bool = False) -> list[str]:
-    """In a sweep, a list or a range holds the values to sweep over."""
+    """Write keys and values as overrides. In a sweep, a list or a range is swept over."""
     words = []
     for key, value in _flattened(values):
         options = list(value) if is_sweep and _is_list(value) else [value]

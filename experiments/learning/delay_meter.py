@@ -10,7 +10,7 @@ from experiments.simulation.step_loop import Actor
 
 
 def responsible_signals(context: Context) -> dict[str, str]:
-    """For each edge, the nearest signal that it leads to, or else the nearest that leads to it."""
+    """Give each edge the nearest signal that it leads to, or else the nearest before it."""
     roads = context.roads
     owners = {
         c.source.edge: signal.id
@@ -37,7 +37,7 @@ def responsible_signals(context: Context) -> dict[str, str]:
 
 
 class DelayMeter:
-    """It reads SUMO's own time losses and waits to enter, which no sensor could."""
+    """Reads SUMO's own time losses and waits to enter, which no sensor could."""
 
     def __init__(self, warmup_s: float) -> None:
         self._warmup_s = warmup_s

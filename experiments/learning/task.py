@@ -96,7 +96,7 @@ class Snapshot(NamedTuple):
 
 
 class State(NamedTuple):
-    """By signal, at one decision or at the end."""
+    """What the agents are told, by signal, at one decision or at the end."""
 
     vectors: dict[str, Vector]
     masks: dict[str, Mask]

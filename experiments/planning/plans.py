@@ -83,7 +83,7 @@ def plan_periods(
 
 
 def period_bounds_s(text: str | None, begin_s: float, end_s: float | None) -> list[float | None]:
-    """From `--periods`: hourly, a number of equal periods, or the times at which new ones start."""
+    """Read `--periods`: hourly, a number of equal periods, or the times at which they start."""
     if text is None:
         return [begin_s, end_s]
     if ":" in text:

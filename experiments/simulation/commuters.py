@@ -64,7 +64,7 @@ class Commuters:
         return replace(self._scenario, route_files=(path,), route_flows=None)
 
     def learn(self, out: Path, end_s: float, may_change: bool) -> None:
-        """From the outputs of a day: measure its gap, and let some drivers change."""
+        """Measure a day's gap from its outputs, and let some drivers change their routes."""
         free = {x.attrib["id"]: x for x in self._vehicles if "line" not in x.attrib}
         taken_s = best_s = 0.0
         for known in self._router.alternatives(list(free.values()), self._write_times(out, end_s)):
@@ -95,7 +95,7 @@ class Commuters:
 
     @property
     def _hours(self) -> float:
-        """For how long vehicles depart."""
+        """Find the length of the period in which vehicles depart."""
         last_s = max(map(_due_s, self._vehicles), default=self._scenario.begin_s)
         return (max(last_s - self._scenario.begin_s, 0.0) + 1) / 3600
 

@@ -41,7 +41,7 @@ class Child:
         its_end.close()
 
     def messages(self) -> Iterator[object]:
-        """What it sends until it ends."""
+        """Yield whatever the child sends, until it ends."""
         with contextlib.suppress(EOFError):
             while True:
                 yield self.pipe.recv()

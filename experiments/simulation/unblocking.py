@@ -61,7 +61,7 @@ class Unblocker:
         return state[way.link] in GREEN_LETTERS
 
     def _move(self, name: str, ways: Sequence[Connection]) -> None:
-        """It stays where it is if the next road is full."""
+        """Move a vehicle on to its next road, unless that is full."""
         vehicle = self._sumo.vehicle
         length_m = vehicle.getLength(name)
         for way in ways:

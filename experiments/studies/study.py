@@ -81,7 +81,7 @@ class Study:
         metric: str = "delay_s",
         sign: int = 1,
     ) -> list[Case]:
-        """For each scene, the option with the least `sign` × `metric` on the tuning seeds."""
+        """Choose each scene's option with the least `sign` × `metric` on the tuning seeds."""
         if len(options) == 1:
             return list(options) * len(scenes)
         runs = self.sweep(
@@ -91,7 +91,7 @@ class Study:
         return [options[k] for k in np.nan_to_num(means, nan=np.inf).argmin(axis=1)]
 
     def words(self, case: Case) -> list[str]:
-        """With the user's overrides, apart from keys of other controllers and networks."""
+        """Write a case as overrides, with those of the user's that fit its choices."""
         choices = tuple(overrides({key: case[key] for key in GROUPS if key in case}))
         if self.passed_on and choices not in self._keys:
             self._keys[choices] = set(self.composer.keys(self.composer.compose(choices)))
@@ -112,7 +112,7 @@ class Study:
         return replace(self, passed_on=kept)
 
     def varying(self, *keys: str) -> "Study":
-        """For a part that varies these keys itself, and so cannot take the user's values."""
+        """Copy the study without the user's values for keys that a part varies itself."""
         dropped = [word for word in self.passed_on if word.lstrip("+~").partition("=")[0] in keys]
         for word in dropped:
             print(f"Note: {word} does not apply here, as the study varies that key")

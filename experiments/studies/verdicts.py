@@ -87,7 +87,7 @@ def _share_interval(count: int, cases: int) -> tuple[float, float]:
 
 
 def _by_case(values: ArrayLike, labels: Sequence[str]) -> np.ndarray:
-    """By [case, seed]. Leaving out a seed without a figure would favour whoever locked up on it."""
+    """Arrange by [case, seed]. A missing figure voids its case, or a lock-up would pay."""
     cases = np.array(values, dtype=np.float64).reshape(-1, len(labels)).T
     cases[~np.isfinite(cases).all(axis=1)] = np.nan
     return cases

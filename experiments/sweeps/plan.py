@@ -37,7 +37,7 @@ class PlannedRun:
 
 
 def expand(composer: Composer, overrides: Sequence[str]) -> list[list[str]]:
-    """One list of overrides per run, by Hydra's grammar and `hydra.sweeper.params`."""
+    """List each run's overrides, by Hydra's grammar and `hydra.sweeper.params`."""
     combinations = _product(composer, overrides)
     sweeper = composer.compose(combinations[0]).hydra.sweeper
     if not sweeper._target_.endswith("BasicSweeper"):

@@ -50,7 +50,7 @@ def predict(
     models: Sequence[Model | str] = (),
     config_dir: str | Path | None = None,
 ) -> pd.DataFrame:
-    """What each model says about one config, without simulating it.
+    """Ask each model about one config, without simulating it.
 
     The columns are `model`, `quantity`, `place` and `predicted`. `attrs["reasons"]` says why a
     model has no figures. `models` are your own, as functions or as `module.function`.

@@ -27,7 +27,7 @@ class _LaneResult(NamedTuple):
 
 
 def webster(case: Case) -> Iterator[Prediction]:
-    """Each lane on its own. With regular arrivals only the formula's first term is used."""
+    """Treat each lane on its own. With regular arrivals only the first term is used."""
     programs = list(_programs(case).values())
     saturation = case.saturation
     turns = turn_flows(case.routes)

@@ -101,7 +101,7 @@ def cruising_loss_share(
 
 
 def calibrate(car: VehicleType, speed_kmh: float, saturation_vph: float) -> VehicleType:
-    """The same car, with the desired headway at which it discharges `saturation_vph`."""
+    """Find the desired headway at which a car discharges `saturation_vph`, and set it."""
     car = replace(car, headway_s=_HEADWAY_RANGE_S[0])
     tried = []
     for _ in range(8):

@@ -9,7 +9,7 @@ from networks.sumo_files.xml_files import element
 
 
 def defined_types(scenario: Scenario) -> dict[str, Element]:
-    """Each `<vType>` and `<vTypeDistribution>`, by its id."""
+    """Collect each `<vType>` and `<vTypeDistribution>` by its id."""
     return {name: item for found in _contents(scenario) for name, item in found.types.items()}
 
 

@@ -38,7 +38,7 @@ def directions(tags: Tags) -> list[bool]:
 
 
 def is_barrier(tags: Tags) -> bool:
-    """Of a node."""
+    """Whether a node's tags stop a car."""
     allowed = _allows(tags)
     return "barrier" in tags and (tags["barrier"] in _BARRIERS if allowed is None else not allowed)
 

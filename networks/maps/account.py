@@ -45,7 +45,7 @@ def account(
 
 
 def warnings_in(log: str) -> list[str]:
-    """One line for each kind of netconvert's warnings, the commonest first."""
+    """Give one line for each kind of netconvert's warnings, the commonest first."""
     messages = list(dict.fromkeys(re.findall(r"^Warning: (.*)", log, re.MULTILINE)))
     kinds = [re.sub(r"'[^']*'|[-\d.#]+", "", message) for message in messages]
     return [

@@ -102,7 +102,7 @@ _NO_NODES = "without their nodes in the file"
 
 
 def is_map(path: Path) -> bool:
-    """By its content, whatever its name."""
+    """Whether a file holds a map, judged by its content and not by its name."""
     is_xml = xml_files.starts_with_tag(path)
     return xml_files.root_of(path).tag == "osm" if is_xml else _is_pbf(path)
 

@@ -151,7 +151,7 @@ def _tags(tags: Mapping[str, str]) -> Iterator[Element]:
 
 
 def _joined(roads: Roads, folder: Path) -> dict[str, str]:
-    """For each node that was joined with others, the junction that they became."""
+    """Map each node that was joined with others to the junction that they became."""
     named = {x.tags["origTo"]: x.end for x in roads.edges.values() if "origTo" in x.tags}
     named |= {x.tags["origFrom"]: x.start for x in roads.edges.values() if "origFrom" in x.tags}
     found = dict(named)

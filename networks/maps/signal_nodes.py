@@ -23,7 +23,7 @@ def signal_anchors(extract: Extract) -> dict[str, str]:
 
 
 def _nearest_junction(extract: Extract, name: str) -> str | None:
-    """Along the road, in the direction that the signal faces if it says so."""
+    """Search along the road, in the direction that the signal faces if it says so."""
     if extract.is_junction(name):
         return name
     tags = extract.nodes[name].tags

@@ -36,7 +36,7 @@ class Traces:
         return path
 
     def crossings(self, edge: Edge, onward: Edge) -> Iterator[list[Segment]]:
-        """Each way on the map from one edge into another, with its approach and its way out."""
+        """Yield each path on the map from one edge into another, with its approach and exit."""
         extract = self._extract
         candidates = extract.leaving[onward.tags.get("origFrom", onward.start)]
         way_out = self._most_alike(candidates, *onward.lanes[-1].points()[:2])

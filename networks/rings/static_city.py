@@ -47,7 +47,7 @@ class StaticCity:
         return np.arange(1.0, len(self.ring_kmh) + 1) * self.radius_m / len(self.ring_kmh)
 
     def traffic(self, seed: int | None = None) -> Traffic:
-        """For an hour of random trips; or, without a seed and much faster, for their mean."""
+        """Assign an hour of random trips; or, without a seed and much faster, their mean."""
         graph, kinds, lengths_m, lanes = self._roads
         trips_vph = self._trips_vph()
         costs = replace(graph, free_s=graph.free_s + self.tolls_s)

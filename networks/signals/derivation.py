@@ -177,6 +177,6 @@ def _walking_time_s(roads: Roads, connections: tuple[Connection, ...]) -> float:
 
 
 def _usual_amber_s(connections: tuple[Connection, ...]) -> float:
-    """For programs without amber: 3 s up to 50 km/h, 4 s up to 60 km/h, else 5 s."""
+    """Assume an amber where a program has none: 3 s to 50 km/h, 4 s to 60 km/h, else 5 s."""
     speed_kmh = round(3.6 * max((c.source.speed_mps for c in connections), default=0.0))
     return 3.0 + (speed_kmh > 50) + (speed_kmh > 60)

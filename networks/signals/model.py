@@ -34,7 +34,7 @@ class Movement:
 
     @property
     def speed_limit_mps(self) -> float:
-        """Before the stop line."""
+        """The speed limit before the stop line."""
         return max((c.source.speed_mps for c in self.connections), default=1.0)
 
 

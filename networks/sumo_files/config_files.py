@@ -52,7 +52,7 @@ def is_true(value: str | None) -> bool:
 
 
 def read_options(path: Path) -> dict[str, str]:
-    """What a .sumocfg file sets, under each option's main name."""
+    """Read what a .sumocfg file sets, under each option's main name."""
     names = _template()[0]
     options = {}
     for section in xml_files.children(path):

@@ -31,7 +31,7 @@ _CLOCK_TICK_S = 2.0
 
 @dataclass
 class Contents:
-    """Of one file, without those that it pulls in."""
+    """What one file holds, apart from the files that it pulls in."""
 
     reads: list[str] = field(default_factory=list)
     writes: list[str] = field(default_factory=list)
@@ -51,7 +51,7 @@ _KNOWN: dict[str, Contents] = {}
 
 
 def file_hash(path: Path) -> str:
-    """It is remembered until the file changes."""
+    """Return a file's SHA-256, which is remembered until the file changes."""
     try:
         status = path.stat()
         # A change within the same tick of the file system's clock would not show.
@@ -69,7 +69,7 @@ def _digest(path: Path, *_version: int) -> str:
 
 
 def contents(path: Path) -> Contents:
-    """It reads the whole file, so damage shows even where a run would not get to it."""
+    """Scan a whole file, so that damage shows even where a run would not get to it."""
     digest = file_hash(path)
     if digest not in _KNOWN:
         if len(_KNOWN) > _MOST_REMEMBERED:

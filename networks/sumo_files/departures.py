@@ -22,7 +22,7 @@ def depart_s(item: Element) -> float | None:
 
 
 def without_intervals(items: Iterable[Element]) -> Iterator[Element]:
-    """The same items, with the times of each `<interval>` written into its flows."""
+    """Write the times of each `<interval>` into its flows."""
     for item in items:
         if item.tag != "interval":
             yield item
@@ -64,7 +64,7 @@ def in_order(items: Iterable[Element]) -> list[Element]:
 
 
 def ending_at(items: Iterable[Element], end_s: float) -> Iterator[Element]:
-    """The same items, of which nobody departs from `end_s` on. Earlier departures stay the same."""
+    """Stop all departures from `end_s` on, and leave the earlier ones as they are."""
     for item in without_intervals(items):
         time_s = depart_s(item)
         if time_s is not None and time_s >= end_s:

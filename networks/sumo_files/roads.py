@@ -63,7 +63,7 @@ class Connection:
 
     @property
     def is_walk(self) -> bool:
-        """Of a signal's connections, those for people on foot start inside the junction."""
+        """Whether it is for people on foot, whose connections start inside the junction."""
         return self.source.edge.startswith(":")
 
 

@@ -87,7 +87,7 @@ class Stage:
         return Path(shutil.copyfile(file, target))
 
     def explained(self, message: str) -> str:
-        """One of SUMO's messages, with the user's own paths."""
+        """Put the user's own paths into one of SUMO's messages."""
         for name, file in sorted(self.originals.items(), reverse=True):
             message = message.replace(str(self.folder / name), str(file))
         return message

@@ -36,7 +36,7 @@ def pack(source: Path, target: Path) -> None:
 
 
 def children(path: Path) -> Iterator[Element]:
-    """Each complete child of the root element, in constant memory."""
+    """Yield each complete child of the root element, in constant memory."""
     with _reading(path) as file:
         parser: ElementTree.XMLPullParser[Element] = ElementTree.XMLPullParser(("start",))
         root: list[Element] = []

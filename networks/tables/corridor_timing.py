@@ -16,7 +16,7 @@ class Timing(NamedTuple):
 def timings_in_use(
     junctions: Sequence[JunctionCounts], places: Sequence[str], change_s: float
 ) -> tuple[list[Timing], list[str]]:
-    """One for each junction, or none; and notices. `change_s` is one amber and all-red."""
+    """Return a timing for each junction or none, and notices. `change_s` is one change."""
     has_cycle = any(j.cycle_s for j in junctions)
     if not (has_cycle and any(j.green_s or j.split_s for j in junctions)):
         is_begun = has_cycle or any(j.green_s or j.split_s or j.offset_s for j in junctions)

@@ -51,7 +51,7 @@ def climb(model: Model, n: int, offsets: int, step_s: int) -> float:
 def _repeat_move(
     model: Model, n: int, longer: int, shorter: int, step_s: int, shift_s: int, best: float
 ) -> float:
-    """For as long as it lowers the cost, which it returns."""
+    """Repeat a move for as long as it lowers the cost, and return that cost."""
     while model.stages[n, shorter].length_s - step_s >= model.stages[n, shorter].least_s:
         _move(model, n, longer, shorter, step_s, shift_s)
         cost = _cost_around(model, n)

@@ -45,7 +45,7 @@ class Network:
         self._loaded: dict[int, Order] = {}
 
     def set_all(self, timings: Sequence[Timing]) -> float:
-        """Returns their cost, in vehicle-seconds per second."""
+        """Put the timings in force, and return their cost in vehicle-seconds per second."""
         self.timings = list(timings)
         for n, timing in enumerate(timings):
             self._set(n, timing)

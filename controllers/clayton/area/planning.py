@@ -45,7 +45,7 @@ class Area:
         )
 
     def shortest_cycle_s(self) -> int:
-        """That every signal fits into."""
+        """Find the shortest cycle that every signal fits into."""
         return max(
             min(sum(self._order_of(n, phases).least_s) for phases in own)
             for n, own in enumerate(self._selections)

@@ -35,7 +35,7 @@ def settle(model: Model) -> float:
 
 @compiled_inner
 def evaluate(model: Model, n: int) -> float:
-    """One signal's queues and the platoons that it sends. Returns its cost."""
+    """Work out one signal's queues and the platoons that it sends, and return its cost."""
     node = model.nodes[n]
     arriving = model.scratch[3]
     cost = _FORBIDDEN * paint(model, n)

@@ -51,7 +51,7 @@ class Lane:
 
     @property
     def peak_factor(self) -> float:
-        """One standard deviation of its rate above the mean."""
+        """The factor that raises its rate by one standard deviation."""
         return 1 + math.sqrt((self.burstiness - 1) * 3600 / COUNT_INTERVAL_S / self.flow_vph)
 
 

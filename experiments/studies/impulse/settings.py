@@ -28,7 +28,7 @@ def grid(settings: Settings) -> Case:
 
 
 def streets(study: Study, settings: Settings) -> Grid:
-    """After the user's overrides."""
+    """Return the study's grid, as the user's overrides leave it."""
     network = study.spec(grid(settings)).network
     if not isinstance(network, Grid):
         raise ShingoError("network: this study needs the grid")

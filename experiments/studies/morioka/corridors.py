@@ -50,7 +50,7 @@ def run(study: Study, settings: Settings, base: Case, corridor: Corridor) -> Non
 
 
 def _waits(study: Study, base: Case, corridor: Corridor, seed: int) -> np.ndarray:
-    """By [without offsets or with, cycle]."""
+    """Draw a corridor, and predict its wait by [without offsets or with, cycle]."""
     rng = np.random.default_rng(seed)
     junctions = [
         replace(

@@ -64,7 +64,7 @@ def run(study: Study, settings: Settings, base: Case, loss_share: float) -> None
 
 
 def _waits(run: Run, loss_share: float) -> tuple[float, float]:
-    """In s per hour: on all roads, and on the main road's approaches."""
+    """Measure the wait in s per hour, on all roads and on the main road's approaches."""
     hours = (run.config["network"]["duration_s"] - WARM_UP_S) / 3600
     speed_mps = run.config["network"]["main_speed_kmh"] / 3.6
     edges = run.edges()
