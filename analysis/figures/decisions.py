@@ -39,4 +39,4 @@ def plot_decisions(figure: Figure, run: Run, signal_id: str, window_s: Window) -
         colour = SERIES[k % len(SERIES)]
         (handles[approach],) = queues.plot(times_s, halted[:, links].sum(axis=1), color=colour)
     queues.set(xlabel="Time (s)", ylabel="Seen halted", ylim=0)
-    legend(queues, handles.values(), handles, ncols=4, loc="upper left")
+    legend(queues, handles.values(), handles, ncols=4, loc="lower left", bbox_to_anchor=(0, 1))

@@ -44,6 +44,7 @@ _WIDTHS_PT = {
 }
 _OTHER_WIDTH_PT = 4.8
 _BOLD_FACTOR = 1.16
+_SCRIPT_FACTOR = 0.95  # of the next size down, whose letters are wider for their height
 
 
 class Paper(NamedTuple):
@@ -94,14 +95,16 @@ def tables(
 ) -> str:
     """`rows` start with the header. Columns that do not fit go below, and rows in a new float."""
     header, *body = rows
-    columns = []
-    for k, is_numeric in enumerate(numeric):
-        cells_pt = (_width_pt(row[k], (i, k) in bold) for i, row in enumerate(body))
-        lines = textwrap.wrap(header[k], _HEADER_LETTERS, break_long_words=False)
-        natural_pt = max([0, *cells_pt, *map(_width_pt, lines)])
-        columns.append(_Column(k, is_numeric, natural_pt, natural_pt))
-    keys = _key_count(body, numeric)
-    parts = list(_parts(_narrowed(columns, keys, paper.width_pt), keys, paper.width_pt))
+    columns = _measured(rows, numeric, bold, _HEADER_LETTERS)
+    size = r"\footnotesize"
+    room_pt = paper.width_pt + _GAP_PT  # the outer columns have no gap outside
+    tightest = _measured(rows, numeric, bold, 1)
+    if _total_pt(columns) > room_pt >= _total_pt(tightest, _SCRIPT_FACTOR):
+        parts = [tightest]
+        size = size if _total_pt(tightest) <= room_pt else r"\scriptsize"
+    else:
+        keys = _key_count(body, numeric)
+        parts = list(_parts(_narrowed(columns, keys, room_pt), keys, room_pt))
     environment = "table" if max(map(_total_pt, parts)) <= _COLUMN_WIDTH_PT else "table*"
 
     per_float = max(_MOST_ROWS // len(parts) - 4, 5)
@@ -109,17 +112,35 @@ def tables(
     for first in range(0, max(len(body), 1), per_float):
         lines += [
             rf"\begin{{{environment}}}",
-            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
+            rf"\centering{size}\setlength{{\tabcolsep}}{{3pt}}",
         ]
         if first:
             lines.append(paper.caption(f"{caption.partition('. ')[0]} (continued)", ""))
         else:
             lines.append(paper.caption(caption, name))
+        lines.append(r"\smallskip")
         shown = {i: body[i] for i in range(first, min(first + per_float, len(body)))}
         for part in parts:
             lines += _tabular(part, header, shown, bold)
         lines.append(rf"\end{{{environment}}}")
     return "\n".join(lines) + "\n"
+
+
+def _measured(
+    rows: Sequence[Sequence[str]],
+    numeric: Sequence[bool],
+    bold: Collection[tuple[int, int]],
+    header_letters: int,
+) -> list[_Column]:
+    """Size the columns, with their titles broken between words after so many letters."""
+    header, *body = rows
+    columns = []
+    for k, is_numeric in enumerate(numeric):
+        cells_pt = (_width_pt(row[k], (i, k) in bold) for i, row in enumerate(body))
+        lines = textwrap.wrap(header[k], header_letters, break_long_words=False)
+        natural_pt = max([0, *cells_pt, *map(_width_pt, lines)])
+        columns.append(_Column(k, is_numeric, natural_pt, natural_pt))
+    return columns
 
 
 def _tabular(
@@ -128,7 +149,8 @@ def _tabular(
     rows: Mapping[int, Sequence[str]],
     bold: Collection[tuple[int, int]],
 ) -> Iterator[str]:
-    yield rf"\begin{{tabular}}{{{''.join(column.kind for column in columns)}}}"
+    kinds = "".join(column.kind for column in columns)
+    yield rf"\begin{{tabular}}{{@{{}}{kinds}@{{}}}}"
     yield r"\toprule"
     yield " & ".join(_stacked(header[column.number], column) for column in columns) + r" \\"
     yield r"\midrule"
@@ -143,8 +165,8 @@ def _width_pt(text: str, is_bold: bool = False) -> float:
     return width_pt * _BOLD_FACTOR if is_bold else width_pt
 
 
-def _total_pt(columns: Sequence[_Column]) -> float:
-    return sum(column.width_pt + _GAP_PT for column in columns)
+def _total_pt(columns: Sequence[_Column], factor: float = 1.0) -> float:
+    return sum(factor * column.width_pt + _GAP_PT for column in columns)
 
 
 def _key_count(body: Sequence[Sequence[str]], numeric: Sequence[bool]) -> int:

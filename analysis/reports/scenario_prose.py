@@ -64,13 +64,15 @@ def network_sentences(name: str, runs: list[Run]) -> str:
     if flows_vph:
         drivers += f", and a queue of them discharged {_span(flows_vph)} veh/h per lane"
     what = _NETWORKS.get(kind, "a network")
+    own_settings = f" Its settings were: {parameters(configs, 'network')}."
     if kind == "Benchmark":
+        own_settings = ""
         published = publications()[runs[0].config["network"]["scenario"]]
         what = f"a public scenario from {published.source}{cited(published.citation)}"
     return (
         f"The scenario {name} is {what}, with "
-        f"{_size([run.roads for run in distinct])}. Its settings were: "
-        f"{parameters(configs, 'network')}. Drivers followed {drivers}. Each run had {minutes} "
+        f"{_size([run.roads for run in distinct])}.{own_settings} "
+        f"Drivers followed {drivers}. Each run had {minutes} "
         f"minutes of traffic, with {vehicles} counted vehicles."
     )
 
