@@ -99,11 +99,19 @@ def tables(
     size = r"\footnotesize"
     room_pt = paper.width_pt + _GAP_PT  # the outer columns have no gap outside
     tightest = _measured(rows, numeric, bold, 1)
+    if len(body) > 1 and _total_pt(tightest) > room_pt:
+        # What every row has in common can be said once.
+        same = [k for k in range(len(header)) if len({row[k] for row in body}) == 1]
+        if len(same) < len(header) - 1:
+            caption += "".join(f" {header[k]}: {body[0][k]}." for k in same)
+            columns = [column for column in columns if column.number not in same]
+            tightest = [column for column in tightest if column.number not in same]
     if _total_pt(columns) > room_pt >= _total_pt(tightest, _SCRIPT_FACTOR):
         parts = [tightest]
         size = size if _total_pt(tightest) <= room_pt else r"\scriptsize"
     else:
-        keys = _key_count(body, numeric)
+        key_count = _key_count(body, numeric)
+        keys = max(sum(column.number < key_count for column in columns), 1)
         parts = list(_parts(_narrowed(columns, keys, room_pt), keys, room_pt))
     environment = "table" if max(map(_total_pt, parts)) <= _COLUMN_WIDTH_PT else "table*"
 
@@ -190,7 +198,7 @@ def _narrowed(columns: list[_Column], keys: int, room_pt: float) -> list[_Column
             if not texts:
                 break
             widest = max(texts, key=lambda column: column.width_pt)
-            own[widest.number] = widest._replace(width_pt=widest.width_pt - 5)
+            own[own.index(widest)] = widest._replace(width_pt=widest.width_pt - 5)
         if _total_pt([*own, *others]) <= room_pt:
             break
     return [*own, *columns[keys:]]
