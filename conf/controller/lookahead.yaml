@@ -2,6 +2,7 @@ _target_: controllers.lookahead.Lookahead
 depth: 2  # stages of a schedule that are searched in full; a greedy rule adds the rest
 protect_turners: 0.976  # for this many turners, end an opposing green that the schedule ends; 0 never does
 unseen_weight: 2  # of a vehicle that is estimated to queue out of sight; 0 leaves it out
+hold_s: 40  # in overload, a green that is in use goes on for up to so long past its minimum
 announce_s: 8  # plan for vehicles that a neighbour releases within this time; 0 never does
 patience_s: 54.1  # a vehicle that has waited this long weighs double
 weigh_riders: false  # count a bus or a tram as its people, by sensing.riders
@@ -20,7 +21,6 @@ by_movement: null
 deliberate_red: null
 drop_idle: null
 full_road_weight: null
-hold_s: null
 side_turns: null
 stall_s: null
 stop_cost_s: null
@@ -29,6 +29,7 @@ whole_turns: null
 _search_:  # for `shingo tune`
   protect_turners: interval(0.5, 4)
   unseen_weight: interval(0, 5)
+  hold_s: interval(0, 60)
   announce_s: interval(0, 12)
   patience_s: tag(log, interval(15, 150))
   moving_headway_share: interval(0.5, 1)

@@ -10,6 +10,7 @@ ablations:  # keys of the controller, each with the value that takes its idea ou
   depth: 1
   protect_turners: 0
   unseen_weight: 0
+  hold_s: 0
   announce_s: 0
   patience_s: 1000000
 

@@ -13,6 +13,7 @@ from controllers.interface.observation import Observation
 from controllers.lookahead import records
 from controllers.lookahead.decision import decide
 from controllers.lookahead.junction import lay_out, lights_of, roads_between
+from controllers.lookahead.overload import keeps_its_green
 from controllers.lookahead.records import MOST_JOBS, Board, Junction, Scratch, Sensed, Settings
 from controllers.lookahead.search import MOST_CUTS
 from networks.arrays import Floats
@@ -25,7 +26,6 @@ _RETIRED = (
     "drop_idle",
     "full_road_weight",
     "stall_s",
-    "hold_s",
     "side_turns",
     "stop_cost_s",
     "watch_room",
@@ -103,7 +103,7 @@ class Lookahead(Controller):
     pedestrian_weight: Positive = 1.0
     weigh_riders: bool = False
     full_road_weight: NonNegative | None = None
-    hold_s: NonNegative | None = None
+    hold_s: NonNegative = 0.0
     unseen_weight: NonNegative = 0.0
 
     def notices(self) -> list[str]:
@@ -136,6 +136,8 @@ class Lookahead(Controller):
         if observation.is_empty and not self._board.sizes[signal.upstream].any():
             self._board.sizes[signal.junction.number] = 0
             return observation.target - signal.walks
+        if keeps_its_green(observation, self.hold_s):
+            return observation.target
         signal.read_lights(observation)
         self._settings.headway_s = self.headway_s or observation.headway_s
         vehicles = observation.vehicles

@@ -7,7 +7,7 @@ from controllers.lookahead.jobs import LEAST_WEIGHT, busiest_way, new_job
 from controllers.lookahead.records import Junction, Scratch, Sensed, Settings
 
 _MOST_JOBS = 6  # per lane; each stands for several vehicles if there are more
-_MOST_SERVED = 15.0  # vehicles; the rest of a longer queue adds urgency, but no green time
+_MOST_SERVED = 60.0  # vehicles; the rest of a longer queue adds urgency, but no green time
 
 
 @compiled_inner
