@@ -11,7 +11,7 @@ ablations:  # keys of the controller, each with the value that takes its idea ou
   protect_turners: 0
   unseen_weight: 0
   hold_s: 0
-  announce_s: 0
+  back_pressure: 0
   patience_s: 1000000
 
 quick:

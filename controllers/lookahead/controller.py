@@ -12,15 +12,17 @@ from controllers.interface.methods import Context, Controller
 from controllers.interface.observation import Observation
 from controllers.lookahead import records
 from controllers.lookahead.decision import decide
-from controllers.lookahead.junction import lay_out, lights_of, roads_between
+from controllers.lookahead.junction import lay_out, lights_of
 from controllers.lookahead.overload import keeps_its_green
-from controllers.lookahead.records import MOST_JOBS, Board, Junction, Scratch, Sensed, Settings
+from controllers.lookahead.records import MOST_JOBS, Junction, Scratch, Sensed, Settings
+from controllers.lookahead.room_ahead import RoomAhead
 from controllers.lookahead.search import MOST_CUTS
 from networks.arrays import Floats
 from networks.params import Bounds, NonNegative, Positive
 from networks.signals.model import Phase
 
 _RETIRED = (
+    "announce_s",
     "by_movement",
     "deliberate_red",
     "drop_idle",
@@ -36,16 +38,15 @@ _RETIRED = (
 class _Controlled:
     """One signal's records for the compiled decision, and the way back to its movements."""
 
-    def __init__(self, junction: Junction, members: list[Phase]) -> None:
+    def __init__(self, junction: Junction, members: list[Phase], room: RoomAhead) -> None:
         self.junction = junction
+        self.room = room
         self._members = members  # the movements of each light
         self._lights = np.asarray(junction.lights)
         self._is_wanted = self._lights["is_wanted"]
         self._flows_vps: Floats | None = None
         self._shown: tuple[Phase, Phase] | None = None
         self._requests: dict[bytes, Phase] = {}
-        roads = np.asarray(junction.roads_in)
-        self.upstream = np.unique(roads["upstream"][roads["is_in_sight"]])
         self.walks = frozenset[int]().union(*compress(members, self._lights["is_walk"]))
 
     def read_flows(self, observation: Observation) -> None:
@@ -84,7 +85,7 @@ class Lookahead(Controller):
     deliberate_red: bool | None
     drop_idle: bool | None
     watch_room: bool | None
-    announce_s: NonNegative
+    announce_s: NonNegative | None
     stop_cost_s: NonNegative | None
     patience_s: Positive
     headway_s: Positive | None
@@ -105,6 +106,7 @@ class Lookahead(Controller):
     full_road_weight: NonNegative | None = None
     hold_s: NonNegative = 0.0
     unseen_weight: NonNegative = 0.0
+    back_pressure: NonNegative = 0.0
 
     def notices(self) -> list[str]:
         given = (key for key in _RETIRED if getattr(self, key) is not None)
@@ -117,15 +119,11 @@ class Lookahead(Controller):
         self._settings = table(Settings, 1)[0]
         for name in get_type_hints(Settings):
             setattr(self._settings, name, values[name])
-        signals = context.signals.values()
-        roads = roads_between(context)
-        departures = grid(records.Departure, len(signals), MOST_JOBS)
-        self._board = Board(departures, np.zeros(len(signals), np.int64))
         self._controlled = {}
-        for number, signal in enumerate(signals):
+        for signal in context.signals.values():
             members = lights_of(signal, whole_lanes=not context.sensing.knows_every_turn)
-            junction = lay_out(number, signal, members, context, roads)
-            self._controlled[signal.id] = _Controlled(junction, members)
+            junction = lay_out(signal, members, context)
+            self._controlled[signal.id] = _Controlled(junction, members, RoomAhead(signal, context))
         self._scratch = self._make_scratch([own.junction for own in self._controlled.values()])
 
     def decide(self, observation: Observation) -> Phase:
@@ -133,26 +131,30 @@ class Lookahead(Controller):
         signal.read_flows(observation)
         if not observation.can_switch:
             return observation.target
-        if observation.is_empty and not self._board.sizes[signal.upstream].any():
-            self._board.sizes[signal.junction.number] = 0
+        if observation.is_empty:
             return observation.target - signal.walks
         if keeps_its_green(observation, self.hold_s):
             return observation.target
         signal.read_lights(observation)
         self._settings.headway_s = self.headway_s or observation.headway_s
+        sensed = self._sense(observation, signal.room)
+        now_s = observation.time_s
+        decide(signal.junction, sensed, now_s, self._settings, self._scratch)
+        return signal.request()
+
+    def _sense(self, observation: Observation, room: RoomAhead) -> Sensed:
         vehicles = observation.vehicles
-        sensed = Sensed(
+        discounts = room.discounts(observation, self.back_pressure)
+        worth = 1 - vehicles.shares @ discounts
+        return Sensed(
             vehicles.distance_m,
             vehicles.speed_mps,
             vehicles.waited_s,
             vehicles.shares,
-            vehicles.people,
+            worth * vehicles.people if self.weigh_riders else worth,
             observation.pedestrians,
-            observation.unseen,
+            observation.unseen * (1 - discounts),
         )
-        now_s = observation.time_s
-        decide(signal.junction, sensed, now_s, self._board, self._settings, self._scratch)
-        return signal.request()
 
     def _make_scratch(self, junctions: list[Junction]) -> Scratch:
         ways = max(len(own.ways) for own in junctions)

@@ -1,10 +1,9 @@
-"""One signal's decision, in the method's five steps."""
+"""One signal's decision, in the method's three steps."""
 
 from controllers.compiled import compiled
 from controllers.lookahead.jobs import list_jobs
-from controllers.lookahead.neighbours import add_platoons, publish
 from controllers.lookahead.problem import pose_problem
-from controllers.lookahead.records import Board, Junction, Scratch, Sensed, Settings
+from controllers.lookahead.records import Junction, Scratch, Sensed, Settings
 from controllers.lookahead.request import request
 from controllers.lookahead.search import search
 from controllers.lookahead.unseen_queues import add_unseen
@@ -12,7 +11,7 @@ from controllers.lookahead.unseen_queues import add_unseen
 
 @compiled
 def decide(
-    here: Junction, sensed: Sensed, now_s: float, board: Board, settings: Settings, scratch: Scratch
+    here: Junction, sensed: Sensed, now_s: float, settings: Settings, scratch: Scratch
 ) -> None:
     """Sets `is_wanted` on the junction's lights."""
     for light in here.lights:
@@ -21,12 +20,8 @@ def decide(
     # 1. List who must be served, in sight and beyond it.
     count = list_jobs(here, sensed, settings, scratch)
     count = add_unseen(here, sensed, count, settings, scratch)
-    # 2. Add those whom the neighbours are about to release.
-    count = add_platoons(here, board, now_s, count, settings, scratch)
-    # 3. Find the cheapest schedule.
+    # 2. Find the cheapest schedule.
     problem = pose_problem(here, count, scratch)
     search(here, problem, settings, scratch)
-    # 4. Ask for its first step.
+    # 3. Ask for its first step.
     request(here, problem, settings)
-    # 5. Tell the neighbours.
-    publish(here, problem, now_s, board)

@@ -67,7 +67,6 @@ def new_job(job: Job, ways: Table[Way], way: int, weight: float, settings: Setti
     job.weight = job.urgency = weight
     job.headway_s = weight * headway_s / ways[way].lanes
     job.arrival_s = job.amber_use_s = job.yield_chance = job.waited_s = 0.0
-    job.is_seen = False
 
 
 @compiled_inner
@@ -109,10 +108,8 @@ def _describe_vehicle(job: Job, way: Way, sensed: Sensed, i: int, settings: Sett
     excess_mps = max(0.0, reached_mps - way.crossing_mps)
     job.arrival_s = free_s + min(excess_mps * excess_mps / (_DECEL_MPS2 * top_mps), 0.3 * free_s)
 
-    job.is_seen = True
     job.waited_s = sensed.waited_s[i]
-    people = sensed.people[i] if settings.weigh_riders else 1.0
-    job.urgency *= people * (1 + sensed.waited_s[i] / settings.patience_s)
+    job.urgency *= sensed.worth[i] * (1 + sensed.waited_s[i] / settings.patience_s)
     job.headway_s *= 1 - (1 - settings.moving_headway_share) * min(1.0, speed_mps / _FULL_SPEED_MPS)
     # Once it is too near to stop, it no longer needs the green.
     job.amber_use_s = min(reached_mps, way.crossing_mps) / (2 * _DECEL_MPS2) - settings.margin_s

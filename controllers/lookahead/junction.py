@@ -1,4 +1,4 @@
-"""What `lookahead` works out once about a signal: its lights, candidates and neighbours."""
+"""What `lookahead` works out once about a signal: its lights and its candidate phases."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -7,13 +7,11 @@ import numpy as np
 
 from controllers.compiled import Table, grid, table
 from controllers.interface.methods import Context
-from controllers.lookahead.records import Junction, Light, Pair, Road, Way
+from controllers.lookahead.records import Junction, Light, Pair, Way
 from controllers.prediction.layout import crossing_mps, shared_queue
-from networks.signals.approaches import exits
 from networks.signals.model import Movement, Phase, Signal
 
 MOST_CANDIDATES = 16
-_CROSSING_S = 2.0
 
 
 def lights_of(signal: Signal, whole_lanes: bool) -> list[Phase]:
@@ -34,9 +32,7 @@ def lights_of(signal: Signal, whole_lanes: bool) -> list[Phase]:
     return sorted(lights, key=min)
 
 
-def lay_out(
-    number: int, signal: Signal, members: Sequence[Phase], context: Context, roads: Sequence[Road]
-) -> Junction:
+def lay_out(signal: Signal, members: Sequence[Phase], context: Context) -> Junction:
     movements = signal.movements
     links = range(len(signal.movements))
     lights = table(Light, len(members))
@@ -65,44 +61,12 @@ def lay_out(
         return any(m.index in movement.yields_to for m in main)
 
     return Junction(
-        number,
         lights,
         pairs,
         ways,
         np.array([[gives_way(m, lane) for lane in links] for m in movements]),
         np.array([[light <= phase for light in members] for phase in _candidates(signal, members)]),
-        _as_table([road for road in roads if road.downstream == number]),
     )
-
-
-def roads_between(context: Context) -> list[Road]:
-    numbers = {signal_id: number for number, signal_id in enumerate(context.signals)}
-    found = []
-    for signal in context.signals.values():
-        for index, connection, ahead in exits(context.roads, signal, context.signals):
-            if ahead.next_signal is not None:
-                road = table(Road, 1)[0]
-                there = context.signals[ahead.next_signal]
-                road.upstream = numbers[signal.id]
-                road.way = index
-                road.downstream = numbers[there.id]
-                road.approach = _approach(there, there.movements[min(ahead.next_movements)])
-                length_m = ahead.length_m + context.roads.length_inside_m(connection)
-                road.travel_s = length_m / connection.target.speed_mps + _CROSSING_S
-                road.is_in_sight = ahead.length_m <= context.sensing.range
-                found.append(road)
-    return found
-
-
-def _as_table(roads: Sequence[Road]) -> Table[Road]:
-    found = table(Road, len(roads))
-    np.asarray(found)[:] = roads
-    return found
-
-
-def _approach(signal: Signal, movement: Movement) -> int:
-    edges = [m.connections[0].source.edge if m.connections else "" for m in signal.movements]
-    return edges.index(edges[movement.index])
 
 
 def _ways(signal: Signal, members: Sequence[Phase], context: Context) -> Table[Way]:
@@ -110,7 +74,6 @@ def _ways(signal: Signal, members: Sequence[Phase], context: Context) -> Table[W
     for way, movement in zip(ways, signal.movements, strict=True):
         way.light = next((i for i, light in enumerate(members) if movement.index in light), 0)
         way.lane, way.lanes = shared_queue(signal, movement.index)
-        way.road = _approach(signal, movement)
         way.gives_way = bool(movement.yields_to)
         way.speed_mps = movement.speed_limit_mps
         way.crossing_mps = crossing_mps(movement, context)

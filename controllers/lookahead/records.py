@@ -24,10 +24,8 @@ class Settings:
     lead_s: float
     gap_s: float
     protect_turners: float
-    announce_s: float
     unseen_weight: float
     pedestrian_weight: float
-    weigh_riders: bool
     min_green_s: float
 
 
@@ -65,7 +63,6 @@ class Way:
 
     light: int
     lane: int  # named after the first movement that shares it
-    road: int  # its approach, likewise
     lanes: int
     gives_way: bool
     speed_mps: float
@@ -84,10 +81,7 @@ class Job:
     arrival_s: float  # if nothing were in its way
     headway_s: float  # that it takes of its lane's green
     amber_use_s: float  # before it crosses, its green may end
-    is_seen: bool  # by this signal's own sensors
     waited_s: float
-    departure_s: float  # in the schedule being tried
-    planned_s: float  # in the best one
 
 
 class Queue:
@@ -139,35 +133,14 @@ class Step:
     cuts: int
 
 
-class Road:
-    """From a movement of one signal to an approach of the next."""
-
-    upstream: int
-    way: int
-    downstream: int
-    approach: int
-    travel_s: float
-    is_in_sight: bool  # the next signal's sensors see all of it
-
-
-class Departure:
-    """What a signal tells its neighbours about a vehicle."""
-
-    clock_s: float
-    way: int
-    weight: float
-
-
 class Junction(NamedTuple):
     """One signal. Only `lights` and `ways` change."""
 
-    number: int
     lights: Table[Light]
     pairs: Grid[Pair]
     ways: Table[Way]
     yields: Flags  # [way, lane]
     phases: Flags  # [candidate, light]
-    roads_in: Table[Road]
 
 
 class Sensed(NamedTuple):
@@ -175,16 +148,9 @@ class Sensed(NamedTuple):
     speed_mps: Floats
     waited_s: Floats
     shares: Floats
-    people: Floats
+    worth: Floats  # of a second of each vehicle's delay
     pedestrians: Floats
     unseen: Floats
-
-
-class Board(NamedTuple):
-    """Every signal's planned departures, by [signal, rank]."""
-
-    departures: Grid[Departure]
-    sizes: Ints
 
 
 class Problem(NamedTuple):

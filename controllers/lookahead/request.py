@@ -1,4 +1,4 @@
-"""Step 4: turn the cheapest schedule into the lights to ask for now."""
+"""Step 3: turn the cheapest schedule into the lights to ask for now."""
 
 from controllers.compiled import compiled_inner
 from controllers.lookahead.records import NEVER, Junction, Light, Problem, Settings

@@ -1,4 +1,4 @@
-"""Step 3: search for the order and the lengths of the next greens.
+"""Step 2: search for the order and the lengths of the next greens.
 
 A schedule is a list of stages. The first `depth` are searched by branch and bound, and a greedy
 rule finishes each schedule.
@@ -24,7 +24,7 @@ _LONG_CLEAR_S = -60.0
 
 @compiled_inner
 def search(here: Junction, problem: Problem, settings: Settings, scratch: Scratch) -> None:
-    """Leaves the best schedule in the lights' `opens_s` and `kept_s`, and the jobs' `planned_s`."""
+    """Leave the best schedule in the lights' `opens_s` and `kept_s`."""
     steps = scratch.steps
     best_s = 1e30
     stage = 0
@@ -83,8 +83,6 @@ def search(here: Junction, problem: Problem, settings: Settings, scratch: Scratc
             for a in problem.active:
                 here.lights[a].opens_s = lights[a].opens_s
                 here.lights[a].kept_s = lights[a].kept_s
-            for job in problem.jobs:
-                job.planned_s = job.departure_s
 
 
 @compiled_inner

@@ -218,8 +218,8 @@ def serve(
             light.close_s = max(light.close_s, needed_s)
             if light.opens_s == NEVER:
                 light.kept_s = max(light.kept_s, needed_s)
-            job.departure_s = min(passage.past_s, cut_s + here.lights[a].amber_s)
-            total_s += cost_s(job, job.departure_s)
+            departure_s = min(passage.past_s, cut_s + here.lights[a].amber_s)
+            total_s += cost_s(job, departure_s)
             lane.next_job = lane.next_job + 1
             lane.free_s = passage.free_s
     return total_s
