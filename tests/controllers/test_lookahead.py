@@ -2,7 +2,10 @@ import odd_networks
 import pytest
 from audit import assert_rules_hold, timelines
 
+import shingo
+from controllers import Controller
 from controllers.lights.turn_guard import turns_first
+from controllers.lookahead.room_ahead import RoomAhead
 from networks import read_roads, survey_signals
 
 MODES = pytest.mark.parametrize("mode", ["camera", "connected"])
@@ -124,3 +127,36 @@ def test_turns_between_close_signals_get_protected_green(run, tmp_path):
     guarded = run(*words)
     assert is_protected(guarded) and not is_protected(run(*words, "signals.short_road=0"))
     assert_rules_hold(guarded, 3, 0, 5)
+
+
+def test_a_movement_is_discounted_as_its_next_road_fills(tmp_path):
+    class Dam(Controller):
+        """Lets cars from the west through signal a, and holds them at b."""
+
+        def start(self, context):
+            signals = context.signals
+            self.room = RoomAhead(signals["a"], context)
+            self.onto = context.roads.between("wa", "ab")[0].link
+            self.away = context.roads.between("ba", "aw")[0].link
+            side = context.roads.between("nb", "be")[0].link
+            self.wishes = {"a": frozenset({self.onto}), "b": frozenset({side})}
+            self.discounts = []
+
+        def decide(self, observation):
+            if observation.signal.id == "a":
+                self.discounts.append([self.room.discounts(observation, k) for k in (0.5, 5)])
+            return self.wishes[observation.signal.id]
+
+    places = {"w": (-150, 0), "e": (300, 0), "s": (0, -150), "n": (150, 150)}
+    nodes = "".join(f'<node id="{i}" x="{x}" y="{y}"/>' for i, (x, y) in places.items())
+    nodes += '<node id="a" x="0" y="0" type="traffic_light"/>'
+    nodes += '<node id="b" x="150" y="0" type="traffic_light"/>'
+    edges = odd_networks.two_way(("w", "a"), ("a", "b"), ("b", "e"), ("a", "s"), ("b", "n"))
+    odd_networks.convert(tmp_path, nodes, edges)
+    config = odd_networks.scenario(tmp_path, odd_networks.flows([("wa", "be")], period=2))
+    dam = Dam()
+    shingo.run(*scene(config), "sim.end=110", controller=dam, out=tmp_path / "run")
+    mild, strong = dam.discounts[-1]
+    assert not dam.discounts[10][1].any()  # nobody has reached b
+    assert mild[dam.onto] == pytest.approx(0.5, abs=0.04)  # the road is full
+    assert strong[dam.onto] == pytest.approx(0.9) and strong[dam.away] == 0
