@@ -68,15 +68,25 @@ class LockupFinder:
         lane = self._roads.lanes[lanes[name]]
         leader, gap_m = vehicle.getLeader(name, _LOOK_AHEAD_M) or ("", 0.0)
         if missed_turn(self._sumo, self._roads, name):
-            beside = [x.id for x in self._roads.edges[lane.edge].lanes if x is not lane]
-            heads = (x for own in beside for x in self._sumo.lane.getLastStepVehicleIDs(own)[-1:])
-            return next((x for x in heads if x in lanes), name)
+            return next(iter(self._stuck_beside(name, lanes)), name)
         is_head = self._sumo.lane.getLastStepVehicleIDs(lane.id)[-1] == name
         if leader in lanes and (gap_m <= _NEAR_M or (is_head and self._fills_its_lane(leader))):
             return str(leader)
         if not is_head or (leader and gap_m <= _NEXT_SPOT_M):  # it waits for traffic that moves
             return None
+        if lane.length_m - vehicle.getLanePosition(name) > _NEXT_SPOT_M:
+            # It may be leaving room for a neighbour in the wrong lane, who cannot take it.
+            for other in self._stuck_beside(name, lanes):
+                if missed_turn(self._sumo, self._roads, other):
+                    return other
         return self._in_the_way(name, lanes) or (name if self._is_inside(lane.id) else None)
+
+    def _stuck_beside(self, name: str, lanes: Mapping[str, str]) -> list[str]:
+        """List the stuck vehicles at the head of the other lanes of its road."""
+        lane = self._roads.lanes[lanes[name]]
+        beside = [x.id for x in self._roads.edges[lane.edge].lanes if x is not lane]
+        heads = (x for own in beside for x in self._sumo.lane.getLastStepVehicleIDs(own)[-1:])
+        return [head for head in heads if head in lanes]
 
     def _in_the_way(self, name: str, lanes: Mapping[str, str]) -> str | None:
         """The stuck vehicle inside its junction that is nearest to the spot in front of it."""

@@ -127,3 +127,16 @@ def test_the_trace_holds_each_decision_and_changes_nothing(tmp_path, shingo):
     shingo("explain", "traced", "--signal", "J", "--at", "50")
     assert (tmp_path / "traced/timeline.png").exists()
     assert "0 to 90 s" in shingo("explain", "traced", "--at", "500", ok=False).stderr
+
+
+def test_a_car_that_holds_back_beside_one_in_the_wrong_lane(run, tmp_path):
+    types = '<vType id="astray"/><vType id="polite" maxSpeed="0.0001"/>'
+    cars = "".join(
+        f'<vehicle id="{name}" type="{name}" depart="40" departLane="{lane}" departPos="-{short_m}"'
+        ' departSpeed="0" insertionChecks="none"><route edges="A_J J_D"/></vehicle>'
+        for name, lane, short_m in (("astray", 0, 0.001), ("polite", 1, 4))
+    )
+    words = on(tmp_path, "network=junction", types + cars)
+    (lockup,) = explain(run(*words, "controller=existing", "sim.end=400"))["lockups"]
+    assert lockup["kind"] == "wrong_lane"
+    assert {member["id"] for member in lockup["vehicles"]} == {"astray", "polite"}
