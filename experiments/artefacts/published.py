@@ -19,7 +19,7 @@ from networks.errors import ShingoError
 
 PUBLISHED = CONF / "published.csv"
 OURS = "lookahead"
-NOT_BASELINES = (OURS, "impulse", "wasted_green", "floor")
+NOT_BASELINES = (OURS, "gated_lookahead", "impulse", "wasted_green", "floor")
 _CASE = ["setting", "scenario"]
 _FIGURES = ["delay_s", "delay_p95_s", "stops", "gridlock"]
 _PROGRAMS = ["sumo", "shingo"]
