@@ -54,7 +54,6 @@ def list_jobs(here: Junction, sensed: Sensed, settings: Settings, scratch: Scrat
                 jobs[count], ways, m, sensed.pedestrians[m] * settings.pedestrian_weight, settings
             )
             jobs[count].headway_s = 0.0
-            jobs[count].waited_s = NEVER  # it is not sensed, so assume the worst
             count += 1
     return count
 
@@ -66,7 +65,7 @@ def new_job(job: Job, ways: Table[Way], way: int, weight: float, settings: Setti
     job.way = job.turn = way
     job.weight = job.urgency = weight
     job.headway_s = weight * headway_s / ways[way].lanes
-    job.arrival_s = job.amber_use_s = job.yield_chance = job.waited_s = 0.0
+    job.arrival_s = job.amber_use_s = job.yield_chance = 0.0
 
 
 @compiled_inner
@@ -108,7 +107,6 @@ def _describe_vehicle(job: Job, way: Way, sensed: Sensed, i: int, settings: Sett
     excess_mps = max(0.0, reached_mps - way.crossing_mps)
     job.arrival_s = free_s + min(excess_mps * excess_mps / (_DECEL_MPS2 * top_mps), 0.3 * free_s)
 
-    job.waited_s = sensed.waited_s[i]
     job.urgency *= sensed.worth[i] * (1 + sensed.waited_s[i] / settings.patience_s)
     job.headway_s *= 1 - (1 - settings.moving_headway_share) * min(1.0, speed_mps / _FULL_SPEED_MPS)
     # Once it is too near to stop, it no longer needs the green.

@@ -81,7 +81,6 @@ class Job:
     arrival_s: float  # if nothing were in its way
     headway_s: float  # that it takes of its lane's green
     amber_use_s: float  # before it crosses, its green may end
-    waited_s: float
 
 
 class Queue:
