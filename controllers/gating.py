@@ -7,13 +7,11 @@ import numpy as np
 
 from controllers.interface.clock import Ticker
 from controllers.interface.methods import Context, Controller
-from controllers.interface.observation import Observation
+from controllers.interface.observation import SPACING_M, Observation
 from networks.errors import ShingoError
 from networks.params import NonNegative, Positive, Share, suggestion
 from networks.signals.approaches import approach_lanes, next_queues
 from networks.signals.model import Phase
-
-_SPACING_M = 7.5  # of standing cars
 
 
 @dataclass
@@ -101,4 +99,4 @@ class Gating(Controller):
                     and inside[list(approach.direct)].any()
                 ):
                     unseen_m = max(approach.start_to_line_m - range_m, 0.0)
-                    self._storage += (approach.lane.length_m - unseen_m) / _SPACING_M
+                    self._storage += (approach.lane.length_m - unseen_m) / SPACING_M

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-SPACING_M = 7.5  # that a standing car takes of its lane
 PAPERS_MAIN_VPH = 1600.0
 PAPERS_SIDE_VPH = 1550.0
 

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from controllers.clayton.arterial import Hop, Turn
-from controllers.clayton.assumptions import SPACING_M, Assumptions
+from controllers.clayton.assumptions import Assumptions
 from controllers.clayton.street import Feed, Stream
 from controllers.interface.methods import Context
+from controllers.interface.observation import SPACING_M
 from controllers.lights.timed_programs import draft_program
 from controllers.webster.formulas import critical_flow_ratios
 from controllers.webster.lane_flows import TurnFlows, lane_flows, lane_service

@@ -10,6 +10,7 @@ from networks.arrays import Floats, Ints
 from networks.signals.model import Phase, Signal
 
 HALTED_MPS = 0.1  # SUMO's own threshold for waiting
+SPACING_M = 7.5  # that a standing car takes of its lane
 
 
 @dataclass(slots=True)

@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from controllers.interface.methods import Context
-from controllers.interface.observation import Observation
+from controllers.interface.observation import SPACING_M, Observation
 from networks.arrays import Floats
 from networks.signals.approaches import exits
 from networks.signals.model import Signal
 
 _QUEUED_MPS = 3.0
-_SPACING_M = 7.5  # from one queued vehicle to the next
 _SHORTEST_ROAD_M = 30.0
 _LONGEST_ROAD_M = 400.0  # a queue at the end of a longer one is too far away to matter
 _LEAST_WORTH = 0.1
@@ -36,7 +35,7 @@ class RoomAhead:
             in_sight_m = max(min(road.length_m, context.sensing.range), _SHORTEST_ROAD_M)
             shape = (len(signal.movements), len(there.movements))
             fill = fills.setdefault(there.id, np.zeros(shape))
-            fill[index, onward] = _SPACING_M / (in_sight_m * len(lanes))
+            fill[index, onward] = SPACING_M / (in_sight_m * len(lanes))
         self._next_signals = [_NextSignal(*item) for item in fills.items()]
         self._movements = len(signal.movements)
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from controllers.clayton.area.lane_choice import choose_lanes
 from controllers.clayton.arterial import Hop, Turn, find_hops
-from controllers.clayton.assumptions import SPACING_M, Assumptions
+from controllers.clayton.assumptions import Assumptions
 from controllers.interface.methods import Context
+from controllers.interface.observation import SPACING_M
 from controllers.webster.lane_flows import turn_flows
 from networks.scenario import COUNT_INTERVAL_S, CountedFlows, RouteFlows
 from networks.signals.model import Signal
